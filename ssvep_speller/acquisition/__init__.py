@@ -1,0 +1,1 @@
+"""EEG in: sources, the sample clock, the ring buffer, the recorder and simulated participants."""

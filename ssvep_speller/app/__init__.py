@@ -1,0 +1,1 @@
+"""The command line, session logic, decoding worker, operator console and reports."""

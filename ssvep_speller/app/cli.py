@@ -1,0 +1,77 @@
+"""The `speller` command: its subcommands, and how errors become a message and an exit status."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from ssvep_speller.core.errors import InputError, SpellerError
+
+# Command, then the module in `commands` whose function of the same name runs it.
+_COMMANDS = {
+    "demo": "live",
+    "calibrate": "live",
+    "copy": "live",
+    "spell": "live",
+    "run": "live",
+    "check": "check",
+    "monitor": "monitor",
+    "timing": "timing",
+    "doctor": "doctor",
+    "decode": "decode",
+    "evaluate": "evaluate",
+    "import": "importing",
+    "export": "export",
+    "sessions": "sessions",
+    "report": "report",
+    "simulate": "simulate",
+}
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Type by looking at flickering keys: an SSVEP brain-computer interface.",
+        epilog="Add --debug to any command to see tracebacks. Flicker can cause seizures.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(lambda: None)
+    for name, module in _COMMANDS.items():
+        if find_spec(f"ssvep_speller.app.commands.{module}") is None:
+            continue
+        command = getattr(import_module(f"ssvep_speller.app.commands.{module}"), name.replace("import", "import_"))
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    debug = len(arguments) < len(sys.argv) - 1
+    # The matrices are small, and idle BLAS threads would spin on the core that draws.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        build_app()(arguments, prog_name="speller")
+    except Exception as error:
+        if debug:
+            raise
+        print(f"speller: {describe(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def describe(error: BaseException) -> str:
+    """Any error as one message for the operator."""
+    if isinstance(error, SpellerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Close other programs, or work on fewer data at a time."
+    if isinstance(error, OSError):
+        return f"{error}. Check the path, its permissions and the free space."
+    return f"Unexpected {type(error).__name__}: {error}. Run again with --debug and report the traceback."

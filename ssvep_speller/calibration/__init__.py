@@ -1,0 +1,1 @@
+"""Trial plans, the library of stored sessions, importers, source data and evaluation."""

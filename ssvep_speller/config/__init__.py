@@ -1,0 +1,1 @@
+"""Settings, presets, keyboard layouts and experiment protocols."""

@@ -1,0 +1,94 @@
+"""A keyboard: where each target is, what it says, and how it flickers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.errors import InputError
+
+SPACE = "space"
+BACKSPACE = "backspace"
+COMMANDS = (BACKSPACE, "suggestion", "phrase", "speak", "pause", "page", "copy", "clear", "blank")
+# Codes closer than this in both respects stay alike through the longest trial.
+_LEAST_HZ = 0.05
+_LEAST_RADIANS = 0.3
+
+
+@dataclass(frozen=True)
+class Target:
+    """One key. `x` and `y` are its centre, in cells from the top left; `code` is its event code in imports."""
+
+    label: str
+    frequency: float
+    phase: float
+    x: float
+    y: float
+    width: float
+    code: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Targets in label order, which is row by row. `second_page` relabels them, or is empty."""
+
+    name: str
+    targets: tuple[Target, ...]
+    second_page: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.targets)
+
+    @cached_property
+    def frequencies(self) -> Floats:
+        return np.array([target.frequency for target in self.targets])
+
+    @cached_property
+    def phases(self) -> Floats:
+        return np.array([target.phase for target in self.targets])
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(target.label for target in self.targets)
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """Cells across and down."""
+        return max(t.x + t.width / 2 for t in self.targets), max(t.y + 0.5 for t in self.targets)
+
+    def targets_for(self, text: str) -> list[int]:
+        """The targets that type `text`, whatever its letter case."""
+        keys = {character(label).lower(): target for target, label in enumerate(self.labels)}
+        if missing := sorted({letter for letter in text if letter.lower() not in keys}):
+            raise InputError(
+                f"The {self.name} layout cannot type {', '.join(map(repr, missing))}. "
+                "Change the text or choose another layout."
+            )
+        return [keys[letter.lower()] for letter in text]
+
+    def check_codes(self, refresh_rate: float = math.inf) -> None:
+        """Refuse codes that collide, or that a screen at `refresh_rate` would show as other frequencies."""
+        for target in self.targets:
+            if target.frequency >= refresh_rate / 2:
+                raise InputError(
+                    f"Layout {self.name}: key '{target.label}' at {target.frequency:g} Hz aliases on a "
+                    f"{refresh_rate:g} Hz screen. Keep below {refresh_rate / 2:g} Hz, or use a faster screen."
+                )
+        for one, other in combinations(self.targets, 2):
+            alike_in_phase = math.cos(one.phase - other.phase) > math.cos(_LEAST_RADIANS)
+            if alike_in_phase and abs(one.frequency - other.frequency) < _LEAST_HZ - 1e-9:
+                raise InputError(
+                    f"Layout {self.name}: keys '{one.label}' and '{other.label}' collide at "
+                    f"{one.frequency:g} Hz. Set them {_LEAST_HZ} Hz or "
+                    f"{math.ceil(math.degrees(_LEAST_RADIANS))} degrees apart."
+                )
+
+
+def character(label: str) -> str:
+    """What a key with this label types; nothing for a command."""
+    if label in COMMANDS:
+        return ""
+    return " " if label == SPACE else label

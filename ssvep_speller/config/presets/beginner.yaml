@@ -1,0 +1,3 @@
+# More time to find each key, and softer flicker.
+timing: {gaze_shift: 1.5, feedback: 0.6}
+display: {contrast: 0.8}

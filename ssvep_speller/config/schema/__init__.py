@@ -1,0 +1,1 @@
+"""The settings schema, one file per subject."""

@@ -1,0 +1,22 @@
+"""Settings for turning EEG into selections."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ssvep_speller.config.schema.base import Section
+from ssvep_speller.config.schema.methods import MethodSettings
+
+
+class DecodingSettings(Section):
+    method: str = "auto"
+    """A method name, with an optional augmentation before it, such as `plts+tdca`."""
+    window: Annotated[float, Field(ge=0.1, le=30)] | Literal["dynamic"] = "dynamic"
+    """Seconds of EEG per selection, or `dynamic` to flicker until confident."""
+    accuracy: float = Field(0.95, ge=0.5, lt=1)
+    """The accuracy that dynamic stopping aims for."""
+    max_window: float = Field(4.0, ge=0.2, le=30)
+    """Seconds after which dynamic stopping gives up."""
+    adapt: bool = True
+    """Learn from cued trials and confident selections in live runs. `decode` needs `--adapt`."""
+    published: MethodSettings = MethodSettings()

@@ -1,0 +1,33 @@
+"""Settings for the source of EEG."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ssvep_speller.config.schema.base import Section
+from ssvep_speller.core.epochs import Electrode
+from ssvep_speller.core.lsl import Scope
+
+
+class HeadsetSettings(Section):
+    source: str = "lsl"
+    """Where the EEG comes from; `--source` sets this."""
+    name: str = ""
+    """What to call the headset in sessions and reports."""
+    electrode: Electrode = "unknown"
+    """Electrode type, stored with the session."""
+    channels: tuple[str, ...] = ()
+    """Channels to decode from. Empty picks the occipital ones by name."""
+    mains: Literal["auto", 50, 60] = "auto"
+    """Mains frequency in Hz."""
+    simulated: bool = False
+    """The amplifier is `speller simulate`: label results as simulated, and allow a virtual display."""
+    connect_timeout: float = Field(30.0, gt=0, le=3600)
+    """Seconds to wait for the source at the start."""
+    reconnect_timeout: float = Field(120.0, gt=0, le=86400)
+    """Seconds to wait for a lost source before the run ends."""
+
+
+class LslSettings(Section):
+    scope: Scope = "machine"
+    """`lab` also finds streams on other computers, and shows them ours."""

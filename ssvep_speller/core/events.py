@@ -1,0 +1,146 @@
+"""What a recording holds beside EEG: one JSON object per event, told apart by its `event` key."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError
+
+Task = Literal["calibration", "copy", "spell"]
+OnsetOrigin = Literal["photodiode", "trigger", "marker"]
+MARKER_STREAM_NAME = "ssvep-speller-markers"
+UNCUED_CODE = 255
+
+
+class _Event(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_none=True)
+
+
+class Cue(_Event):
+    """LSL marker: a trial's gaze shift begins. It holds all that a person sees."""
+
+    event: Literal["cue"] = "cue"
+    trial: int
+    target: int | None = None
+    seconds: float
+    typed: str
+    labels: tuple[str, ...]
+    flickering: tuple[int, ...]
+    frequencies: tuple[float, ...]
+    phases: tuple[float, ...]
+
+
+class Flicker(_Event):
+    """LSL marker: the first flicker frame. `code` is also sent as the hardware trigger."""
+
+    event: Literal["flicker"] = "flicker"
+    trial: int
+    code: int
+
+
+class Stop(_Event):
+    """LSL marker: the first frame after the flicker, or after a cue that was broken off."""
+
+    event: Literal["stop"] = "stop"
+    trial: int
+
+
+class TrialRecord(_Event):
+    """One finished trial. Every result and every stored calibration is derived from these.
+
+    Attributes:
+        trial: Unique in the session, rising.
+        step, block: Place in the protocol, from 0.
+        cue, selected: Target labels; None when uncued, and when nothing was selected.
+        started, ended: LSL times of the cue and of the trial's end, feedback included.
+        onset_sample: Column of the recording at flicker onset.
+        samples: How many samples from `onset_sample` on belong to the trial.
+        window: Seconds of EEG that the decision used.
+        key: Label of the selected key, as it was shown.
+        typed: The step's text after this trial.
+        prior: What the evidence was multiplied by: one value per target, then one for no key.
+        undoes: The earlier trial whose selection this one deleted.
+        excluded: Why the trial does not count.
+    """
+
+    event: Literal["trial"] = "trial"
+    trial: int
+    step: int
+    block: int
+    task: Task
+    cue: int | None = None
+    started: float
+    ended: float
+    flicker_seconds: float
+    frames: int
+    dropped_frames: int
+    onset_sample: int | None = None
+    onset_origin: OnsetOrigin | None = None
+    samples: int = 0
+    selected: int | None = None
+    confidence: float | None = None
+    window: float | None = None
+    key: str | None = None
+    typed: str = ""
+    prior: tuple[float, ...] | None = None
+    undoes: int | None = None
+    excluded: str | None = None
+
+
+class BlockEnd(_Event):
+    """A block is complete, so a resumed run does not repeat it."""
+
+    event: Literal["block"] = "block"
+    step: int
+    block: int
+
+
+class Discard(_Event):
+    """Earlier trials no longer count, because their block starts again."""
+
+    event: Literal["discard"] = "discard"
+    trials: tuple[int, ...]
+    reason: str
+
+
+class Fit(_Event):
+    """A model was fitted, with these decoding settings and channels, on the trials recorded before."""
+
+    event: Literal["fit"] = "fit"
+    decoding: dict[str, JsonValue]
+    channels: tuple[str, ...]
+    source_data: tuple[str, ...]
+
+
+class Note(_Event):
+    """Something that the operator was told, such as a gap in the data or a dropped channel."""
+
+    event: Literal["note"] = "note"
+    text: str
+
+
+Marker = Cue | Flicker | Stop
+Event = Marker | TrialRecord | BlockEnd | Discard | Fit | Note
+_EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
+
+
+def parse_event(text: str | bytes) -> Event | None:
+    """The event, or None for text that is not one of ours."""
+    try:
+        return _EVENT.validate_json(text)
+    except ValidationError:
+        return None
+
+
+def trial_records(events: Iterable[Event]) -> list[TrialRecord]:
+    """Every finished trial in order, with discarded ones marked as excluded."""
+    records: dict[int, TrialRecord] = {}
+    for event in events:
+        if isinstance(event, TrialRecord):
+            records[event.trial] = event
+        elif isinstance(event, Discard):
+            for trial in records.keys() & event.trials:
+                records[trial] = records[trial].model_copy(update={"excluded": event.reason})
+    return list(records.values())

@@ -1,0 +1,1 @@
+"""Arrays in, evidence out. Nothing here does I/O or starts a thread."""

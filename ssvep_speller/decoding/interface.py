@@ -1,0 +1,88 @@
+"""What every decoding method is given, and what it gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.epochs import Electrode, Epochs
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setup:
+    """The trials that a decoder will be shown.
+
+    Attributes:
+        frequencies, phases: (targets,) in Hz and radians; NaN phases are not phase-locked.
+        onset: Samples of lead-in before the flicker starts; may be 0.
+        windows: The windows, in seconds and ascending, at which evidence will be asked for.
+        mains: Hz, or None where it is not known.
+    """
+
+    frequencies: Floats
+    phases: Floats
+    sampling_rate: float
+    channels: tuple[str, ...]
+    onset: int
+    latency: float
+    windows: tuple[float, ...]
+    participant: str = ""
+    electrode: Electrode = "unknown"
+    mains: float | None = None
+
+    @property
+    def start(self) -> int:
+        """Index of the first sample of every window."""
+        return self.onset + round(self.latency * self.sampling_rate)
+
+    def stop(self, window: float) -> int:
+        """Index after the last sample of a window of that many seconds."""
+        return self.start + round(window * self.sampling_rate)
+
+
+@dataclass(frozen=True)
+class FitReport:
+    """What the operator is told after calibration.
+
+    Attributes:
+        accuracy: Expected accuracy from held-out evidence, or None where it cannot be estimated.
+        window: Seconds of EEG per selection for which that accuracy holds.
+        notes: Whole sentences, such as that the trials are not phase-locked.
+    """
+
+    accuracy: float | None = None
+    window: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The end of a trial: a target's label or None for no selection, its probability, and the seconds used."""
+
+    target: int | None
+    confidence: float
+    window: float
+
+
+class Decoder(Protocol):
+    """A fitted method. A trial is (channels, samples): raw, finite, from the lead-in to the window's end."""
+
+    @property
+    def report(self) -> FitReport: ...
+
+    def evidence(self, trial: Floats) -> Floats:
+        """(targets,) log-likelihood ratios of each target against looking at no key."""
+
+    def learn(self, key: int, trial: Floats, target: int) -> None:
+        """Take a finished trial into the model, if the method adapts. `key` names it for `unlearn`."""
+
+    def unlearn(self, key: int) -> None:
+        """Take a learned trial out again. An unknown key is ignored."""
+
+
+# Fitting has two stages, so that the work on source data is done while the participant still calibrates.
+# Both kinds of data come labelled, finite, at the setup's rate and with the setup's label numbers; the
+# calibration has the setup's channels too. Each keeps its own `onset`, `latency` and `lengths`.
+Fitter = Callable[[Epochs | None], Decoder]
+Preparer = Callable[[Setup, Sequence[Epochs], DecodingSettings], Fitter]

@@ -1,0 +1,41 @@
+"""Fitting any method by name, on calibration and source data as they were stored."""
+
+from collections.abc import Iterable
+
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.decoding.alignment import align_calibration, align_source
+from ssvep_speller.decoding.interface import Setup
+from ssvep_speller.decoding.registry import preparer_for
+from ssvep_speller.decoding.resampling import working_setup
+from ssvep_speller.decoding.selector import Selector
+
+
+class Trainer:
+    """Does the work on source data when made, so that `fit` is quick once the calibration is in.
+
+    Attributes:
+        used: Names of the source data handed to the method.
+        skipped: A sentence for each that was not.
+    """
+
+    def __init__(self, setup: Setup, settings: DecodingSettings, source_data: Iterable[Epochs] = ()) -> None:
+        prepare = preparer_for(settings.method)
+        self._setup = setup
+        self._settings = settings
+        self._working = working_setup(setup)
+        self.skipped: list[str] = []
+        aligned = []
+        for epochs in source_data:
+            try:
+                aligned.append(align_source(epochs, self._working))
+            except InputError as error:
+                self.skipped.append(f"Skipped source data {epochs.name}. {error}")
+        self.used = [epochs.name for epochs in aligned]
+        self._fit = prepare(self._working, aligned, settings)
+
+    def fit(self, calibration: Epochs | None = None) -> Selector:
+        """A fresh selector. May be called any number of times."""
+        aligned = None if calibration is None else align_calibration(calibration, self._working)
+        return Selector(self._fit(aligned), self._setup, self._settings)
