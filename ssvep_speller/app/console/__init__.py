@@ -1,0 +1,1 @@
+"""The operator console and the start window. Only their own processes load Qt."""

@@ -1,0 +1,149 @@
+"""A run's end of the console. The run only leaves notes here; threads of the link do all that can block."""
+
+import multiprocessing
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from typing import TYPE_CHECKING
+
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.app.console.messages import (
+    HISTORY_SECONDS,
+    Command,
+    DecodingFrom,
+    Frame,
+    Greeting,
+    News,
+    Status,
+    Stream,
+    TrialStart,
+)
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.events import Discard, TrialRecord
+
+if TYPE_CHECKING:
+    from ssvep_speller.acquisition.acquirer import Acquirer
+
+__all__ = ["Command", "ConsoleLink"]
+
+_FRAME_SECONDS = 0.05
+_CLOSE_SECONDS = 2.0
+# Hours of trials, kept for a console that has stopped reading.
+_MOST_NEWS = 20_000
+
+
+class ConsoleLink:
+    """Starts the console's process and feeds it. The console may freeze or die at any time, unnoticed.
+
+    `on_command` is called on a thread of the link. None means that there is no run to command.
+    """
+
+    def __init__(
+        self,
+        acquirer: "Acquirer",
+        info: SourceInfo,
+        layout: Layout,
+        channels: Sequence[str],
+        on_command: Callable[[Command], None] | None,
+        settings: Settings,
+    ) -> None:
+        self._acquirer = acquirer
+        self._on_command = on_command
+        self._greeting = Greeting(info, layout, tuple(channels), settings, has_run=on_command is not None)
+        self._lock = threading.Lock()
+        self._news: deque[News] = deque(maxlen=_MOST_NEWS)
+        self._evidence: Floats | None = None
+        self._closing = threading.Event()
+        self.process: BaseProcess | None = None
+        self._thread = threading.Thread(target=self._serve, name="console link", daemon=True)
+        self._thread.start()
+
+    def trial_started(self, onset_sample: int, cue: int | None) -> None:
+        with self._lock:
+            self._news.append(TrialStart(onset_sample, cue))
+            self._evidence = None
+
+    def evidence(self, probabilities: Floats) -> None:
+        """(targets + 1,) probabilities of the trial under way, the last for no key."""
+        with self._lock:
+            self._evidence = probabilities.copy()
+
+    def trial_ended(self, record: TrialRecord) -> None:
+        self._tell(record)
+
+    def trials_discarded(self, discard: Discard) -> None:
+        self._tell(discard)
+
+    def decoding_from(self, channels: Sequence[str]) -> None:
+        self._tell(DecodingFrom(tuple(channels)))
+
+    def status(self, text: str) -> None:
+        self._tell(Status(text))
+
+    def wait(self, timeout: float) -> bool:
+        """Whether the console has gone, after waiting that many seconds for it to go."""
+        self._thread.join(timeout)
+        return not self._thread.is_alive()
+
+    def close(self) -> None:
+        """End the console, in whatever state it is."""
+        self._closing.set()
+        # The console holds nothing worth saving, and a frozen one would not answer a request.
+        if self.process is not None:
+            self.process.kill()
+        self.wait(_CLOSE_SECONDS)
+
+    def _tell(self, news: News) -> None:
+        with self._lock:
+            self._news.append(news)
+
+    def _serve(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        # Two one-way pipes, so that a command gets through while a frame is stuck.
+        their_frames, frames = context.Pipe(duplex=False)
+        commands, their_commands = context.Pipe(duplex=False)
+        process = context.Process(target=_console, args=(their_frames, their_commands), name="console", daemon=True)
+        with suppress(OSError), frames:
+            with their_frames, their_commands:
+                process.start()
+            self.process = process
+            threading.Thread(target=self._listen, args=(commands,), name="console commands", daemon=True).start()
+            self._feed(frames)
+        if self.process is not None:
+            if self._closing.is_set():
+                process.kill()
+            process.join(_CLOSE_SECONDS)
+
+    def _feed(self, frames: Connection) -> None:
+        history = round(HISTORY_SECONDS * self._greeting.info.sampling_rate)
+        sent = 0
+        frames.send(self._greeting)
+        while not self._closing.wait(_FRAME_SECONDS):
+            with self._lock:
+                news, evidence = tuple(self._news), self._evidence
+                self._news.clear()
+                self._evidence = None
+            count, health = self._acquirer.count, self._acquirer.health()
+            problem = "" if health.connected else health.message or "The source is not connected."
+            stream = Stream(str(health.fatal or problem), health.measured_rate, health.lost_samples)
+            frames.send(Frame(self._acquirer.read(max(sent, count - history), count), count, stream, news, evidence))
+            sent = count
+
+    def _listen(self, commands: Connection) -> None:
+        with suppress(EOFError, OSError), commands:
+            while not self._closing.is_set():
+                if commands.poll(_CLOSE_SECONDS):
+                    command = commands.recv()
+                    if self._on_command is not None:
+                        self._on_command(command)
+
+
+def _console(frames: Connection, commands: Connection) -> None:
+    from ssvep_speller.app.console.process import show_console
+
+    show_console(frames, commands)

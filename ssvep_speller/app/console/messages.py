@@ -1,0 +1,79 @@
+"""What travels between a run and its console."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.events import Discard, TrialRecord
+
+# The console shows this much EEG, so one that fell behind is sent no more.
+HISTORY_SECONDS = 5.0
+
+Action = Literal["start", "pause", "skip_rest", "repeat_block", "exclude_channel", "stop"]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A button that the operator pressed. `channel` goes with `exclude_channel`."""
+
+    action: Action
+    channel: str | None = None
+
+
+@dataclass(frozen=True)
+class Greeting:
+    """The first message. `channels` are those decoded from; without a run, the console only monitors."""
+
+    info: SourceInfo
+    layout: Layout
+    channels: tuple[str, ...]
+    settings: Settings
+    has_run: bool
+
+
+@dataclass(frozen=True)
+class TrialStart:
+    onset_sample: int
+    cue: int | None
+
+
+@dataclass(frozen=True)
+class Status:
+    text: str
+
+
+@dataclass(frozen=True)
+class DecodingFrom:
+    channels: tuple[str, ...]
+
+
+News = TrialStart | TrialRecord | Discard | Status | DecodingFrom
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The health of the source. `problem` is empty while it delivers."""
+
+    problem: str = ""
+    measured_rate: float | None = None
+    lost_samples: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """All that happened since the last frame.
+
+    Attributes:
+        samples: (channels, samples) of every channel, in microvolts.
+        stop: Column of the recording after the last of `samples`.
+        evidence: (targets + 1,) newest probabilities of the newest trial, if they changed.
+    """
+
+    samples: Floats
+    stop: int
+    stream: Stream = Stream()
+    news: tuple[News, ...] = ()
+    evidence: Floats | None = None
