@@ -1,0 +1,174 @@
+"""The PsychoPy window: frames out, key presses in."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from PIL import Image
+
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.schema.stimulus import DisplaySettings
+from ssvep_speller.core import lsl
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.stimulus.frame_clock import ClockPacer, Refresh, RefreshCounter, measure_refresh
+from ssvep_speller.stimulus.geometry import arrange
+from ssvep_speller.stimulus.scene import Notice, Scene
+from ssvep_speller.stimulus.virtual_display import has_screen, virtual_display
+
+KeyPress = Literal["stop", "pause", "start"]
+_KEYS: dict[str, KeyPress] = {"ESCAPE": "stop", "P": "pause", "ENTER": "start", "RETURN": "start", "NUM_ENTER": "start"}
+_PACED_RATE = 60.0
+_NO_REFRESH = Refresh(_PACED_RATE, 0.0, "it is a virtual display")
+
+
+@dataclass(frozen=True)
+class Flip:
+    """A frame appeared at this LSL time, after `dropped` flicker frames that did not."""
+
+    time: float
+    dropped: int = 0
+
+
+class Display:
+    """
+    Attributes:
+        refresh: The display as measured.
+        rate: Frames per second: the measured rate if flips are locked to it, or else that of a clock.
+    """
+
+    def __init__(self, window: Any, layout: Layout, settings: DisplaySettings, virtual: bool) -> None:
+        from pyglet import gl
+
+        from ssvep_speller.stimulus.renderer import Renderer
+
+        self._window = window
+        self._finish_drawing = gl.glFinish
+        self._presses: list[KeyPress] = []
+        window.winHandle.push_handlers(on_key_press=self._key_pressed, on_close=self._closed)
+        width, height = map(int, window.frameBufferSize)
+        self.geometry = arrange(layout, width, height, settings.key_size)
+        self._renderer = Renderer(layout, self.geometry, settings)
+        self._pacer: ClockPacer | None = None
+        self._counter = RefreshCounter(_PACED_RATE)
+        self.rate = _PACED_RATE
+        # The first drawing of anything is slow, so it is done now and never shown.
+        self.draw(Scene(layout.labels, cue=0))
+        window.clearBuffer()
+        waiting = Scene(layout.labels, notice=Notice("Getting ready", "Checking the screen and the headset."))
+        self.show(waiting)
+        self.refresh = _NO_REFRESH if virtual else measure_refresh(lambda: self.show(waiting).time)
+        self.rate = _frame_rate(self.refresh, settings)
+        layout.check_codes(self.rate)
+        self._counter = RefreshCounter(self.rate)
+        if self.refresh.problem:
+            self._pacer = ClockPacer(self.rate, lsl.now)
+
+    def show(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
+        """Draw a frame and wait until it appears. `at_flip` is then given its time, before anything else."""
+        self.draw(scene)
+        return self.flip(scene, at_flip)
+
+    def draw(self, scene: Scene) -> None:
+        self._renderer.draw(scene, self._counter.upcoming(lsl.now()), self.rate)
+
+    def flip(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
+        time = 0.0
+        if self._pacer:
+            self._finish_drawing()
+            time = self._pacer.wait()
+
+        def flipped() -> None:
+            nonlocal time
+            time = time or lsl.now()
+            if at_flip:
+                at_flip(time)
+
+        self._window.callOnFlip(flipped)
+        self._window.flip()
+        return Flip(time, self._counter.flipped(time, scene.flicker))
+
+    def key_presses(self) -> list[KeyPress]:
+        """What was pressed since the last call, up to this moment."""
+        self._window.winHandle.dispatch_events()
+        presses, self._presses = self._presses, []
+        return presses
+
+    def picture(self) -> Image.Image:
+        """What has been drawn since the last flip."""
+        image: Image.Image = self._window.getMovieFrame("back")
+        self._window.movieFrames.clear()
+        return image
+
+    def _key_pressed(self, symbol: int, _modifiers: int) -> bool:
+        from pyglet.window.key import symbol_string
+
+        if press := _KEYS.get(symbol_string(symbol)):
+            self._presses.append(press)
+        # Handled, so that PsychoPy's own key buffer does not grow.
+        return True
+
+    def _closed(self) -> bool:
+        self._presses.append("stop")
+        return True
+
+
+def _frame_rate(refresh: Refresh, settings: DisplaySettings) -> float:
+    if refresh.problem:
+        return _PACED_RATE if settings.refresh_rate == "auto" else settings.refresh_rate
+    if settings.refresh_rate != "auto" and abs(refresh.rate / settings.refresh_rate - 1) > 0.02:
+        raise InputError(
+            f"The screen refreshes at {refresh.rate:.1f} Hz, but display.refresh_rate is {settings.refresh_rate:g}. "
+            "Change the screen's mode, or set display.refresh_rate=auto."
+        )
+    return refresh.rate
+
+
+@contextmanager
+def open_display(layout: Layout, settings: DisplaySettings, headless: bool) -> Iterator[Display]:
+    """A measured window on the chosen screen, or on a virtual display of its own."""
+    if not headless and not has_screen():
+        raise InputError("There is no screen (DISPLAY is not set). Run on a desktop, or add --headless.")
+    with ExitStack() as stack:
+        if headless:
+            stack.enter_context(virtual_display(settings.width, settings.height))
+        window = _open_window(settings, headless)
+        stack.callback(window.close)
+        yield Display(window, layout, settings, headless)
+
+
+def _open_window(settings: DisplaySettings, headless: bool) -> Any:
+    try:
+        import pyglet
+
+        # Checking for errors after every OpenGL call would triple the time that a frame takes.
+        pyglet.options["debug_gl"] = False
+        from psychopy import logging, visual
+
+        logging.console.setLevel(logging.CRITICAL)
+        screens = pyglet.canvas.get_display().get_screens()
+        index = 0 if headless else settings.screen
+        if index >= len(screens):
+            raise InputError(f"display.screen is {index}, but the screens are numbered 0 to {len(screens) - 1}.")
+        fullscreen = settings.fullscreen and not headless
+        window = visual.Window(
+            size=(screens[index].width, screens[index].height) if fullscreen else (settings.width, settings.height),
+            screen=index,
+            fullscr=fullscreen,
+            winType="pyglet",
+            color="black",
+            units="pix",
+            allowGUI=not fullscreen,
+            waitBlanking=True,
+            checkTiming=False,
+            autoLog=False,
+            gammaErrorPolicy="ignore",
+            title="SSVEP speller",
+        )
+    except InputError:
+        raise
+    except Exception as error:
+        raise SpellerError(
+            f"The window could not be opened ({type(error).__name__}: {error}). `speller doctor` shows what is missing."
+        ) from error
+    return window

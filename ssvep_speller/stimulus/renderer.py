@@ -1,0 +1,84 @@
+"""Drawing scenes. Import it only once a window is open."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PIL import Image
+
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.schema.stimulus import DisplaySettings
+from ssvep_speller.stimulus import artwork, tiles
+from ssvep_speller.stimulus.geometry import Geometry
+from ssvep_speller.stimulus.luminance import luminance, pixel_values
+from ssvep_speller.stimulus.scene import Scene
+from ssvep_speller.stimulus.tiles import Tiles
+
+_CUE = np.array(artwork.ACCENT) / 255
+_RIGHT = (0.30, 0.80, 0.50)
+_WRONG = (0.95, 0.35, 0.35)
+_DIMMED = 0.2
+
+
+class Renderer:
+    def __init__(self, layout: Layout, geometry: Geometry, settings: DisplaySettings) -> None:
+        self._layout = layout
+        self._geometry = geometry
+        self._settings = settings
+        screen = geometry.screen
+        self._keys = Tiles(geometry.keys, screen)
+        self._pointers = Tiles(geometry.pointers, screen)
+        self._pointers.tints[:] = _CUE
+        self._header, self._footer, self._notice, self._patch = (
+            Tiles([box], screen) for box in (geometry.header, geometry.footer, geometry.notice, geometry.patch)
+        )
+        # Keys rest at the flicker's mean, so that its onset is no flash.
+        self._resting = 0.5 ** (1 / settings.gamma)
+        self._painted: dict[tuple[Tiles, int], object] = {}
+        self._scene: Scene | None = None
+        self._active = np.zeros(0, int)
+
+    def draw(self, scene: Scene, refresh: int, refresh_rate: float) -> None:
+        """Draw the scene as it is `refresh` refreshes after flicker onset."""
+        if scene is not self._scene:
+            self._prepare(scene)
+        tiles.begin()
+        if scene.notice:
+            self._notice.draw()
+        else:
+            if scene.flicker:
+                layout, settings = self._layout, self._settings
+                light = luminance(layout.frequencies, layout.phases, refresh, refresh_rate, settings.contrast)
+                self._keys.tints[self._active] = pixel_values(light, settings.gamma)[self._active, None, None]
+                if settings.photodiode_patch:
+                    self._patch.draw()
+            self._keys.draw()
+            self._header.draw()
+            self._footer.draw()
+            if scene.cue is not None:
+                self._pointers.draw(only=scene.cue)
+        tiles.end()
+
+    def _prepare(self, scene: Scene) -> None:
+        self._scene = scene
+        geometry, font_size = self._geometry, self._settings.font_size
+        if scene.notice:
+            self._paint(self._notice, 0, artwork.notice, scene.notice, geometry.notice, geometry.unit)
+            return
+        text = (scene.prompt, scene.position, scene.typed)
+        self._paint(self._header, 0, artwork.header, *text, geometry.header, geometry.unit, font_size)
+        self._paint(self._footer, 0, artwork.footer, scene.status, scene.progress, geometry.footer, geometry.unit)
+        for target, label in enumerate(scene.labels):
+            self._paint(self._keys, target, artwork.key, label, geometry.keys[target], font_size)
+        self._active = np.array(scene.active, int)
+        self._keys.tints[:] = _DIMMED
+        self._keys.tints[self._active] = self._resting
+        if scene.cue is not None and not scene.flicker:
+            self._keys.tints[scene.cue] = _CUE
+        if scene.selected is not None:
+            self._keys.tints[scene.selected] = _WRONG if scene.wrong else _RIGHT
+
+    def _paint(self, where: Tiles, index: int, picture: Callable[..., Image.Image], *arguments: object) -> None:
+        """Make a picture only if it differs from the one that is there."""
+        if self._painted.get((where, index)) != arguments:
+            self._painted[where, index] = arguments
+            where.paint(index, picture(*arguments))

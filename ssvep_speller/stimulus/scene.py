@@ -1,0 +1,39 @@
+"""What one frame shows. The session logic makes scenes, and the renderer draws them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Words in place of the keyboard."""
+
+    title: str
+    body: str = ""
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """
+    Attributes:
+        labels: What each key says.
+        active: The keys that take part in the trial; the others are dimmed.
+        flicker: Whether the active keys flicker. Its first frame is the onset.
+        cue: The key to look at.
+        selected: The key to show as just selected, and `wrong` whether that was an error.
+        prompt: The text to copy, of which `position` characters are done.
+        progress: Share of the block that is done, or None for no bar.
+    """
+
+    labels: tuple[str, ...]
+    active: tuple[int, ...] = ()
+    flicker: bool = False
+    cue: int | None = None
+    selected: int | None = None
+    wrong: bool = False
+    prompt: str = ""
+    position: int = 0
+    typed: str = ""
+    status: str = ""
+    progress: float | None = None
+    notice: Notice | None = None
