@@ -1,0 +1,206 @@
+"""Free spelling as a pure state machine: decisions in; text, labels and the next prior out."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ssvep_speller.app.everyday.pause import PAUSE, Pause
+from ssvep_speller.config.editing import BLANK, CLOSING, PAGE, SUGGESTION, stem, typed_after
+from ssvep_speller.config.layout import BACKSPACE, SPACE, Layout, character
+from ssvep_speller.config.schema.spelling import SpellingSettings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.decoding.language import LanguageModel, Prediction
+from ssvep_speller.decoding.language_prior import UPTAKE, evenly, key_probabilities, with_no_key
+
+PHRASE, SPEAK, COPY, CLEAR = "phrase", "speak", "copy", "clear"
+_UNDO_DEPTH = 200
+_WORTH_READING = 0.04  # A less likely word saves less time than it takes to read.
+_AWAY_AGAIN = 0.5  # The prior of looking away, after a trial that selected nothing.
+_PAGE_READING = 3  # A new page takes as long to find one's way on as this many suggestions.
+
+
+@dataclass(frozen=True)
+class Effects:
+    """What a selection asks of the world: text to speak or to copy, and the trial whose selection it deleted."""
+
+    speak: str | None = None
+    copy: str | None = None
+    undoes: int | None = None
+
+
+@dataclass
+class _Draft:
+    """The text after one selection; backspace returns to the draft before.
+
+    Attributes:
+        trial, label, doubt: The selection that made it, and the probability that it was wrong.
+        passed: Words that were offered earlier in the current word and not taken.
+        deleted: Labels that were selected from here and deleted again.
+    """
+
+    text: str
+    trial: int | None = None
+    label: str = ""
+    doubt: float = 0.0
+    passed: frozenset[str] = frozenset()
+    deleted: set[str] = field(default_factory=set)
+
+
+class Composer:
+    """The text and the keyboard of one stretch of free spelling. Both change only in `apply`, between trials.
+
+    Attributes:
+        labels: What each key shows. A word or phrase ends in the space that it types; a dark key is `blank`.
+        flickering: The targets that are lit.
+        reading_seconds: Time to add to the next gaze shift, for what is new on the keys.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        settings: SpellingSettings,
+        model: LanguageModel | None,
+        phrases: Sequence[str] = (),
+        text: str = "",
+    ) -> None:
+        self._layout = layout
+        self._settings = settings
+        self._model = model
+        self._phrases = [f"{phrase.strip().upper()} " for phrase in phrases]
+        self._pause = Pause(layout, settings.pause_after)
+        self._drafts = deque([_Draft(text)], maxlen=_UNDO_DEPTH)
+        self._second_page = False
+        self._spoken_words: list[str] = []
+        self._last_spoken = ""
+        self._prediction = Prediction()
+        self._offered: list[str] = []
+        self.labels: tuple[str, ...] = ()
+        self.flickering: tuple[int, ...] = ()
+        self.reading_seconds = 0.0
+        self._show(turned=False)
+
+    @property
+    def text(self) -> str:
+        return self._drafts[-1].text
+
+    @property
+    def paused(self) -> bool:
+        return self._pause.prompt is not None
+
+    @property
+    def message(self) -> str:
+        """A line for the participant, or nothing."""
+        return self._pause.prompt.message if self._pause.prompt else ""
+
+    def prior(self) -> Floats | None:
+        """(targets + 1,) for the next trial, the last for no key; None if all are equally likely."""
+        keys = evenly(len(self.labels), self.flickering)
+        if prompt := self._pause.prompt:
+            return with_no_key(keys, 1 - prompt.probability)
+        away = _AWAY_AGAIN if self._pause.away_seconds else None
+        if self._model is not None:
+            draft = self._drafts[-1]
+            keys = key_probabilities(
+                self._prediction, self.labels, self.flickering, draft.text, draft.doubt, draft.deleted
+            )
+        elif away is None and keys.all():
+            return None
+        return with_no_key(keys, away)
+
+    def apply(self, trial: int, decision: Decision, seconds: float) -> Effects:
+        """Take the outcome of a trial that lasted `seconds`, gaze shift included, whether or not it selected a key."""
+        effects, page = Effects(), self._second_page
+        if self.paused:
+            self._pause.answer(decision)
+        elif decision.target is None or decision.target not in self.flickering:
+            self._pause.watch(False, seconds)
+        else:
+            self._pause.watch(True, seconds)
+            effects = self._press(self.labels[decision.target], trial, 1 - decision.confidence)
+        self._show(turned=page != self._second_page)
+        return effects
+
+    def _press(self, label: str, trial: int, doubt: float) -> Effects:
+        if label == BACKSPACE:
+            return Effects(undoes=self._undo())
+        if label == SPEAK:
+            return Effects(speak=self._unspoken() or None)
+        if label == PAUSE:
+            self._pause.begin()
+        elif label == PAGE:
+            self._second_page = not self._second_page
+        elif label == COPY:
+            self._second_page = False
+            return Effects(copy=self.text.strip() or None)
+        else:
+            text = "" if label == CLEAR else typed_after(self.text, label)
+            passed = self._drafts[-1].passed.union(self._offered) if stem(text) else frozenset()
+            if text != self.text:
+                self._drafts.append(_Draft(text, trial, label, doubt, passed))
+            # A word, a phrase or a number is over, and letters are most likely next.
+            if label in (CLEAR, SPACE) or label.endswith(" "):
+                self._second_page = False
+        return Effects()
+
+    def _undo(self) -> int | None:
+        last = self._drafts.pop()
+        if not self._drafts:
+            # The text was restored, or is older than the history: go back by a character.
+            letter = last.text[-1:]
+            self._drafts.append(_Draft(last.text[:-1], deleted={SPACE if letter == " " else letter}))
+            return None
+        self._drafts[-1].deleted.add(last.label)
+        return last.trial
+
+    def _unspoken(self) -> str:
+        """The text from the first word that is new since the last time, or else the same again."""
+        words = self.text.split()
+        said = 0
+        for old, word in zip(self._spoken_words, words, strict=False):
+            if old.rstrip(CLOSING) != word.rstrip(CLOSING):
+                break
+            said += 1
+        self._spoken_words = words
+        self._last_spoken = " ".join(words[said:]) or self._last_spoken
+        return self._last_spoken
+
+    def _show(self, turned: bool) -> None:
+        before = self.labels
+        if prompt := self._pause.prompt:
+            self.labels = tuple(prompt.label if k == prompt.target else BLANK for k in range(len(self._layout)))
+            new = 0 if prompt.label in before else _PAGE_READING
+        else:
+            self.labels = self._keys()
+            new = _PAGE_READING * turned or sum(f"{word.upper()} " not in before for word in self._offered)
+        self.flickering = tuple(target for target, label in enumerate(self.labels) if label != BLANK)
+        self.reading_seconds = new * self._settings.reading_time
+
+    def _keys(self) -> tuple[str, ...]:
+        page = self._layout.second_page if self._second_page else self._layout.labels
+        draft = self._drafts[-1]
+        self._prediction = Prediction()
+        if self._model is not None and any(character(label).isalpha() for label in page):
+            self._prediction = self._model.predict(draft.text, dict.fromkeys(draft.passed, 1 - UPTAKE))
+        self._offered = self._suggestions(draft)[: page.count(SUGGESTION)]
+        words, phrases = (f"{word.upper()} " for word in self._offered), iter(self._phrases)
+
+        def shown(label: str) -> str:
+            if label in (SUGGESTION, PHRASE):
+                return next(words if label == SUGGESTION else phrases, BLANK)
+            if label == PAGE and not self._layout.second_page:
+                return BLANK
+            return f"{label} " if label in tuple(CLOSING) and draft.label.endswith(" ") else label
+
+        labels = tuple(map(shown, page))
+        return labels if set(labels) != {BLANK} else page
+
+    def _suggestions(self, draft: _Draft) -> list[str]:
+        if draft.text.endswith(tuple(CLOSING)):
+            return []
+        spent = draft.passed | {stem(draft.text).lower()}
+        return [
+            completion.word
+            for completion in self._prediction.completions
+            if completion.probability >= _WORTH_READING and completion.word not in spent
+        ]

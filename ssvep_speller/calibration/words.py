@@ -1,0 +1,83 @@
+"""Loading the language model from installed packages, and keeping the participant's own words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ssvep_speller.config.editing import WORD
+from ssvep_speller.config.layout import Layout, character
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.files import read_text, replacing
+from ssvep_speller.decoding.language import Context, LanguageModel, words_in
+
+WORDS_FILE = "words.txt"
+_MOST_WORDS = 10_000
+_SPHINX_LOG_BASE = 1.0001
+
+
+def load_model(language: str, layout: Layout, participant_folder: Path | None = None) -> LanguageModel:
+    """The model of a language on the keys of a layout, with the participant's own words if a folder is given."""
+    import wordfreq
+
+    frequencies = {
+        word: 10 ** (-centibels / 100)
+        for centibels, words in enumerate(wordfreq.get_frequency_list(language, "small"))
+        for word in words
+        if WORD.fullmatch(word)
+    }
+    alphabet = {character(label).lower() for label in layout.labels + layout.second_page}
+    own = read_words(participant_folder) if participant_folder else Counter()
+    return LanguageModel(frequencies, alphabet, own, _english_trigrams() if language == "en" else None)
+
+
+def read_words(participant_folder: Path) -> Counter[str]:
+    """How often the participant has typed each word. A line is a word and its count, or just words."""
+    path = participant_folder / WORDS_FILE
+    counts: Counter[str] = Counter()
+    if path.exists():
+        for line in read_text(path).replace("\u2019", "'").splitlines():
+            last = line.strip().rpartition(" ")[2]
+            count = int(last) if last.isdecimal() and len(last) < 10 else 1
+            for word in words_in(line):
+                counts[word] += count
+    return +counts
+
+
+def learn_words(participant_folder: Path, text: str) -> None:
+    """Add the words of a text to the participant's own. Beyond a limit, the least used are dropped."""
+    if typed := Counter(words_in(text)):
+        counts = typed + read_words(participant_folder)
+        participant_folder.mkdir(parents=True, exist_ok=True)
+        with replacing(participant_folder / WORDS_FILE) as file:
+            file.write("".join(f"{word} {count}\n" for word, count in counts.most_common(_MOST_WORDS)).encode())
+
+
+def forget_words(participant_folder: Path) -> bool:
+    """Remove the participant's own words and nothing else. False if there were none."""
+    path = participant_folder / WORDS_FILE
+    try:
+        path.unlink()
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        raise InputError(f"Cannot remove {path}: {error.strerror}. Check its permissions.") from error
+    return True
+
+
+def _english_trigrams() -> Context:
+    import pocketsphinx
+
+    path = Path(pocketsphinx.__file__).parent / "model" / "en-us" / "en-us.lm.bin"
+    try:
+        trigrams = pocketsphinx.NGramModel.readfile(str(path))
+    except ValueError as error:
+        raise SpellerError(f"Cannot read {path}. Reinstall pocketsphinx, or pass --no-language-model.") from error
+
+    def probabilities(words: Sequence[str], history: Sequence[str]) -> Floats:
+        newest_first = history[::-1]
+        return _SPHINX_LOG_BASE ** np.array([trigrams.prob([word, *newest_first]) for word in words], float)
+
+    return probabilities

@@ -1,0 +1,43 @@
+"""What a key does to the text, judged from its label alone, so that all who see the keyboard agree on it.
+
+A label that ends in a space is a whole word or phrase, or punctuation that closes up to one.
+"""
+
+import re
+
+from anyascii import anyascii
+
+from ssvep_speller.config.layout import character
+
+BLANK = "blank"
+PAGE = "page"
+SUGGESTION = "suggestion"
+RESUME = "resume"
+CONFIRM = "confirm"
+CLOSING = ".,?!"
+WORD = re.compile(r"[^\W\d_](?:[^\W\d_]|')*")
+_LONGEST_WORD = 60
+
+
+def stem(text: str) -> str:
+    """The word that is being typed at the end of `text`; empty between words."""
+    tail = text[-_LONGEST_WORD:]
+    return next((word[0] for word in WORD.finditer(tail) if word.end() == len(tail)), "")
+
+
+def typed_after(text: str, label: str) -> str:
+    """`text` after selecting a key. A command leaves it as it is."""
+    if not label.endswith(" "):
+        return text + character(label)
+    if label[0] in CLOSING:
+        return text.removesuffix(" ") + label
+    begun = stem(text)
+    # After an elision such as L'HOM, the word that is completed is the part after the apostrophe.
+    for part in (begun, begun.rpartition("'")[2]):
+        if begun and _bare(label).startswith(_bare(part)):
+            return text.removesuffix(part) + label
+    return text + (" " if text[-1:].strip() else "") + label
+
+
+def _bare(word: str) -> str:
+    return anyascii(word).lower().replace("'", "")
