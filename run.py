@@ -1,0 +1,215 @@
+"""Install the speller into .venv beside this file, then run it.
+
+    python run.py demo            a simulated participant calibrates and spells
+    python run.py test [PYTEST]   lint, types and tests
+    python run.py ARGUMENTS       the same as `speller ARGUMENTS`
+
+Any Python from 3.8 on can start this file, so it keeps to their syntax and to the standard library.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+WINDOWS = sys.platform == "win32"
+LINUX = sys.platform == "linux"
+PYTHON = str(VENV / ("Scripts/python.exe" if WINDOWS else "bin/python"))
+VERSIONS = ("3.11", "3.12")
+NO_TESTS_SELECTED = 5
+
+DEBIAN_PACKAGES = (
+    *("xvfb", "xauth", "libgl1", "libgl1-mesa-dri", "libglx-mesa0", "libglu1-mesa"),  # PsychoPy
+    *("libfontconfig1", "fonts-dejavu-core"),  # text
+    *("libegl1", "libdbus-1-3", "libglib2.0-0", "libxkbcommon0", "libxkbcommon-x11-0"),  # Qt
+    *("libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0"),  # Qt on X
+    *("espeak-ng", "xclip"),  # speech and the clipboard
+)
+DEBIAN_TEST_PACKAGES = ("xdotool", "iproute2")
+
+# Xvfb cannot see other X servers from a new network namespace, and would replace their socket files.
+ISOLATE = 'ip link set lo up && { [ ! -d /tmp/.X11-unix ] || mount -t tmpfs tmpfs /tmp/.X11-unix; } && exec "$@"'
+
+
+class SetupError(Exception):
+    """The cause and the remedy."""
+
+
+def say(message: str) -> None:
+    print(f"run.py: {message}", file=sys.stderr, flush=True)
+
+
+def output_of(*command: str) -> str | None:
+    """What a command prints, or None if it fails."""
+    try:
+        done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, timeout=60, check=True)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.decode(errors="replace").strip()
+
+
+def succeeds(*command: str) -> bool:
+    """Run a step of the installation. It prints to stderr, because stdout is kept for the speller's result."""
+    try:
+        return subprocess.call(command, stdout=sys.stderr, cwd=ROOT) == 0
+    except OSError as error:
+        say(str(error))
+        return False
+
+
+def version_of(*python: str) -> str | None:
+    return output_of(*python, "-c", "import sys; print('%d.%d' % sys.version_info[:2])")
+
+
+def find_python() -> list[str]:
+    """The command that starts a supported Python."""
+    candidates = [[sys.executable], *([f"python{version}"] for version in VERSIONS), ["python3"], ["python"]]
+    if WINDOWS:
+        candidates = [["py", "-3.11"], *candidates, ["py", "-3.12"]]
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    candidates += [[str(path)] for path in sorted(pyenv.glob("versions/3.1[12].*/bin/python"))]
+    for candidate in candidates:
+        if version_of(*candidate) in VERSIONS:
+            return candidate
+    remedies = {"win32": "winget install Python.Python.3.11", "darwin": "brew install python@3.12"}
+    remedy = remedies.get(sys.platform, "uv python install 3.12")
+    raise SetupError(
+        f"PsychoPy needs Python 3.11 or 3.12, and neither was found. Install one from python.org or with "
+        f"`{remedy}`, then run this again."
+    )
+
+
+def missing_packages(wanted: tuple[str, ...]) -> list[str]:
+    """Those of the Debian packages that are neither installed nor provided by one under a newer name."""
+    listing = output_of("dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package} ${Provides}\n") or ""
+    installed = (line.replace(",", " ").split() for line in listing.splitlines() if line.startswith("installed "))
+    present = {name for names in installed for name in names}
+    return [name for name in wanted if name not in present]
+
+
+def install_system_packages(wanted: tuple[str, ...]) -> None:
+    """On Debian and its kin. A failure is no reason to stop: the command at hand may not need the package."""
+    missing = missing_packages(wanted) if LINUX and shutil.which("apt-get") else []
+    if not missing:
+        return
+    say(f"Installing system packages with apt-get: {' '.join(missing)}")
+    sudo = [] if os.geteuid() == 0 else ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]
+    apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-o", "DPkg::Lock::Timeout=120"]
+    succeeds(*apt, "update")
+    if not succeeds(*apt, "install", "--no-install-recommends", *missing):
+        say(f"Going on without them. An administrator can run: apt-get install {' '.join(missing)}")
+
+
+def create_venv() -> None:
+    version = version_of(PYTHON)
+    if version is not None and version not in VERSIONS:
+        raise SetupError(f"{VENV} holds Python {version}, not 3.11 or 3.12. Delete that folder and run this again.")
+    if output_of(PYTHON, "-m", "pip", "--version"):
+        return
+    python = find_python()
+    if output_of(*python, "-c", "import ensurepip") is None:
+        version = version_of(*python)
+        is_default = version == version_of("/usr/bin/python3")
+        install_system_packages(("python3-venv" if is_default else f"python{version}-venv",))
+    say(f"Creating {VENV}")
+    if not succeeds(*python, "-m", "venv", "--clear", str(VENV)):
+        raise SetupError(f"{VENV} could not be created. See the message above.")
+
+
+def pip_arguments(extras: str) -> list[str]:
+    constraints = ROOT / "constraints.txt"
+    if not (WINDOWS and version_of(PYTHON) == "3.12"):
+        return ["--constraint", str(constraints), "--editable", f".{extras}"]
+    # PsychoPy asks for pywinhook, which has no wheel here and serves only its ioHub. Install all else by name.
+    listed = VENV / "requirements.txt"
+    listed.write_text(re.sub(r"(?m)^pywinhook=.*\n", "", constraints.read_text("utf-8")), "utf-8")
+    return ["--no-deps", "--requirement", str(listed), "--editable", "."]
+
+
+def install(for_tests: bool) -> None:
+    """Install what is missing. The stamp is written last, so an interrupted installation is taken up again."""
+    install_system_packages(DEBIAN_PACKAGES + (DEBIAN_TEST_PACKAGES if for_tests else ()))
+    inputs = [os.fsencode(ROOT), *((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))]
+    digest = hashlib.sha256(b"\0".join(inputs)).hexdigest()
+    extras = "[dev]" if for_tests else ""
+    stamp = VENV / "installed"
+    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text("utf-8") in (digest + extras, digest + "[dev]"):
+        return
+    create_venv()
+    say("Installing Python packages. The first time takes a few minutes and 2 GB.")
+    # Without bytecode, every start of PsychoPy would take seconds longer.
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--compile", "--prefer-binary", "--disable-pip-version-check"]
+    if not succeeds(*pip, *pip_arguments(extras)):
+        raise SetupError("pip failed. Check its message above, the network and the free space, then run this again.")
+    succeeds(PYTHON, "-m", "compileall", "-q", "ssvep_speller")
+    stamp.write_text(digest + extras, "utf-8")
+
+
+def loopback_only() -> list[str]:
+    """The prefix that runs a command in a network namespace, or nothing where none can be made."""
+    for privileges in ([], ["--map-root-user"]) if LINUX else ():
+        prefix = ["unshare", *privileges, "--net", "--mount", "sh", "-c", ISOLATE, "sh"]
+        if output_of(*prefix, "true") is not None:
+            return prefix
+    say("No network namespace can be made here. The tests still send to this computer only.")
+    return []
+
+
+def check(pytest_arguments: list[str]) -> int:
+    """Run every check, even after one has failed."""
+
+    def status_of(*command: str, prefix: list[str] | None = None) -> int:
+        say(" ".join(command))
+        tool = str(Path(PYTHON).with_name(command[0]))
+        return subprocess.call([*(prefix or []), tool, *command[1:]], cwd=ROOT)
+
+    linters = ("ruff check", "ruff format --check", "mypy", "lint-imports")
+    failed = [linter for linter in linters if status_of(*linter.split())]
+    prefix = loopback_only()
+    # Tests that run in real time go second, so that they do not compete with those that compute.
+    statuses = {
+        status_of("pytest", "-m", marks, "-n", "2", *pytest_arguments, prefix=prefix) for marks in ("not live", "live")
+    }
+    if statuses - {NO_TESTS_SELECTED} != {0}:
+        failed.append("pytest")
+    say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
+    return 1 if failed else 0
+
+
+def speller_arguments(arguments: list[str]) -> list[str]:
+    has_screen = not LINUX or os.environ.get("DISPLAY")
+    if arguments[:1] == ["demo"] and not has_screen and "--headless" not in arguments:
+        say("There is no screen, so the demo runs on a virtual display.")
+        return [*arguments, "--headless"]
+    return arguments
+
+
+def main(arguments: list[str]) -> int:
+    testing = arguments[:1] == ["test"]
+    try:
+        install(for_tests=testing)
+        if testing:
+            return check(arguments[1:])
+    except (SetupError, OSError) as error:
+        say(str(error))
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    command = [PYTHON, "-m", "ssvep_speller", *speller_arguments(arguments)]
+    if not WINDOWS:
+        os.execv(PYTHON, command)
+    # Ctrl+C reaches the speller too, which must be left to close its session.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
