@@ -33,6 +33,7 @@ class Chunk:
         triggers: (index, code) pairs. The index counts from this chunk's first sample, and may lie outside
             the chunk where a device sends events apart from samples.
         impedances: (channels,) in ohms, when the device has just sent them.
+        note: Something that the operator should be told, given once.
     """
 
     samples: Floats
@@ -40,6 +41,7 @@ class Chunk:
     lost: int = 0
     triggers: tuple[tuple[int, int], ...] = ()
     impedances: Floats | None = None
+    note: str = ""
 
 
 class Source(Protocol):

@@ -20,6 +20,10 @@ class HeadsetSettings(Section):
     """Channels to decode from. Empty picks the occipital ones by name."""
     mains: Literal["auto", 50, 60] = "auto"
     """Mains frequency in Hz."""
+    photodiode: str = ""
+    """Channel of a light sensor on the photodiode patch. Onsets are then taken from it."""
+    publish: str = ""
+    """Name under which the EEG is re-published as an LSL stream, for LabRecorder. Empty publishes nothing."""
     simulated: bool = False
     """The amplifier is `speller simulate`: label results as simulated, and allow a virtual display."""
     connect_timeout: float = Field(30.0, gt=0, le=3600)

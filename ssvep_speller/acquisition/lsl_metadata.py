@@ -1,0 +1,83 @@
+"""What the channels of an LSL stream are, from a description in which everything is optional."""
+
+import re
+from dataclasses import dataclass
+from typing import cast, get_args
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.channels import canonical
+from ssvep_speller.core.epochs import Origin
+from ssvep_speller.core.errors import InputError
+
+_PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "\u03bc": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
+_VOLTS = re.compile(f"({'|'.join(_PREFIXES)})[ -]?v(olts?)?")
+_TRIGGER = re.compile(r"TRIG(GERS?)?|TRG|STIM?( ?\d+)?|STATUS|EVENTS?|MARKERS?", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class StreamLayout:
+    """Attributes:
+    columns: Where each of `info.channels` stands in a sample.
+    scales: (channels, 1) microvolts per value.
+    trigger_column: The first trigger channel, if there is one.
+    """
+
+    info: SourceInfo
+    columns: list[int]
+    scales: Floats
+    trigger_column: int | None
+
+
+def stream_layout(xml: str) -> StreamLayout:
+    """Read a stream's full description. Unnamed channels become Ch1, Ch2 and so on."""
+    try:
+        root = ElementTree.fromstring(xml)
+    except ElementTree.ParseError as error:
+        raise InputError(f"The LSL stream's description cannot be read ({error}). Check its channel names.") from error
+    count = int(root.findtext("channel_count", "0"))
+    described = root.findall("desc/channels/channel")[:count]
+    described += [ElementTree.Element("channel")] * (count - len(described))
+    # The Neuroscan Acquire connector sends counts, and spells its scale this way.
+    default_scale = _positive(root.findtext("desc/settings/Resolusion", "")) or 1.0
+    names: dict[str, str] = {}
+    columns, scales, triggers = [], [], []
+    for column, channel in enumerate(described):
+        label = _text(channel, "label") or _text(channel, "name") or f"Ch{column + 1}"
+        if _TRIGGER.fullmatch(label) or _TRIGGER.fullmatch(_text(channel, "type")):
+            triggers.append(column)
+            continue
+        while canonical(label) in names:
+            label = f"{label}_{column + 1}"
+        names[canonical(label)] = label
+        columns.append(column)
+        scales.append(microvolts_per(_text(channel, "unit")) or default_scale)
+    origin = _text(root, "desc/origin")
+    info = SourceInfo(
+        root.findtext("name", ""),
+        tuple(names.values()),
+        float(root.findtext("nominal_srate", "0")),
+        cast(Origin, origin) if origin in get_args(Origin) else "live",
+    )
+    return StreamLayout(info, columns, np.array(scales)[:, None], triggers[0] if triggers else None)
+
+
+def microvolts_per(unit: str) -> float | None:
+    """For a voltage by name, or as MNE's power of ten of a volt; None for anything else."""
+    if match := _VOLTS.fullmatch(unit.casefold()):
+        return _PREFIXES[match[1]]
+    return 10.0 ** (int(unit) + 6) if unit in ("0", "-3", "-6", "-9") else None
+
+
+def _text(element: ElementTree.Element, path: str) -> str:
+    return element.findtext(path, "").strip()
+
+
+def _positive(text: str) -> float | None:
+    try:
+        return float(text) if 0 < float(text) < np.inf else None
+    except ValueError:
+        return None

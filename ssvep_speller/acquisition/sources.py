@@ -1,0 +1,25 @@
+"""From a source as the user writes it to the object that reads it."""
+
+from ssvep_speller.acquisition.source import Source
+from ssvep_speller.config.schema.headset import HeadsetSettings
+from ssvep_speller.core.errors import InputError, suggest
+
+
+def open_source(spec: str, settings: HeadsetSettings) -> Source:
+    """The source for a spec, not yet connected. Stand-ins are launched first, and read as `lsl:NAME`."""
+    scheme, _, rest = spec.strip().partition(":")
+    scheme = scheme.strip().lower()
+    if scheme == "lsl":
+        from ssvep_speller.acquisition.lsl_source import LslSource
+
+        return LslSource(rest.strip())
+    if scheme == "brainflow":
+        from ssvep_speller.acquisition.brainflow_source import BrainFlowSource
+
+        return BrainFlowSource(rest.strip(), settings.photodiode)
+    from ssvep_speller.acquisition.drivers import SCHEMES, open_driver
+
+    if scheme in SCHEMES:
+        return open_driver(spec.strip(), settings)
+    known = ("simulated", "replay", "lsl", "brainflow", *SCHEMES)
+    raise InputError(f"'{spec}' is not a source. {suggest(scheme, known)}")
