@@ -1,0 +1,1 @@
+"""A simulated participant, replayed recordings, and the amplifiers that serve them."""

@@ -1,0 +1,76 @@
+"""Whole simulated recordings, as epochs."""
+
+import math
+
+import numpy as np
+
+from ssvep_speller.acquisition.simulation.keyboard import view_of
+from ssvep_speller.acquisition.simulation.person import Person
+from ssvep_speller.config.layout_file import layout_for_codes
+from ssvep_speller.config.schema.simulation import SimulationSettings
+from ssvep_speller.config.schema.stimulus import TimingSettings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.epochs import NO_KEY, Electrode, Epochs
+
+_TIMING = TimingSettings()
+
+
+def simulate_epochs(
+    settings: SimulationSettings,
+    frequencies: Floats,
+    phases: Floats,
+    blocks: int,
+    seconds: float,
+    electrode: Electrode = "wet",
+    idle_trials: int = 0,
+    seed: int = 0,
+) -> Epochs:
+    """One continuous recording cut into trials, each block in its own random order.
+
+    Keys flicker for `seconds`, and a trial holds the default lead-in and latency, so a window of `seconds` just
+    fits. `idle_trials`, looking at no key, are shared among the blocks. A NaN phase is drawn anew for each trial.
+    Another `seed` gives another recording of the same person and day.
+    """
+    frequencies, phases = np.asarray(frequencies, dtype=float), np.asarray(phases, dtype=float)
+    person = Person(settings, electrode, seed)
+    rng = np.random.default_rng([5, settings.person, settings.day, seed])
+    rate = person.sampling_rate
+    layout = layout_for_codes(frequencies, phases)
+    targets = range(len(layout))
+    views = [view_of(layout, target, targets) for target in targets]
+    idle = np.bincount(np.arange(idle_trials) % blocks, minlength=blocks)
+    orders = [rng.permutation([*targets, *[NO_KEY] * count]) for count in idle]
+    labels = np.concatenate(orders)
+
+    lead_in = round(_TIMING.lead_in * rate)
+    length = lead_in + round(_TIMING.latency * rate) + math.ceil(seconds * rate - 1e-9)
+    eeg = np.empty((len(labels), len(person.channels), length), dtype=np.float32)
+    for trial, label in enumerate(labels):
+        # The gap varies as it does with a real screen. A fixed one would lock the mains to the onsets.
+        person.next_samples(
+            round((_TIMING.gaze_shift - _TIMING.lead_in - _TIMING.latency + rng.uniform(0, 0.04)) * rate)
+        )
+        if label != NO_KEY:
+            onset = (person.count + lead_in + rng.uniform(-0.5, 0.5)) / rate
+            phase = rng.uniform(0, 2 * np.pi) if np.isnan(phases[label]) else phases[label]
+            person.look(frequencies[label], phase, onset, views[label])
+            person.look_away(onset + seconds)
+        eeg[trial] = person.next_samples(length)
+
+    kind: Electrode = "dry" if electrode == "dry" else "wet"
+    participant = f"sim{settings.person:02d}"
+    return Epochs(
+        eeg=eeg,
+        sampling_rate=rate,
+        onset=lead_in,
+        latency=_TIMING.latency,
+        channels=person.channels,
+        frequencies=frequencies,
+        phases=phases,
+        labels=labels,
+        blocks=np.repeat(np.arange(blocks), [len(order) for order in orders]),
+        participant=participant,
+        electrode=kind,
+        simulated=True,
+        name=f"{participant}-day{settings.day}-{kind}",
+    )

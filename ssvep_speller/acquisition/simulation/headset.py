@@ -1,0 +1,98 @@
+"""A simulated or replayed participant as a live `Source`, paced by the LSL clock."""
+
+import secrets
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from ssvep_speller.acquisition.simulation.performer import Performer, Volunteer
+from ssvep_speller.acquisition.simulation.person import Person
+from ssvep_speller.acquisition.simulation.replay import Replay
+from ssvep_speller.acquisition.simulation.rig import Rig
+from ssvep_speller.acquisition.simulation.watcher import Watcher
+from ssvep_speller.acquisition.source import Chunk, SourceInfo, SourceUnavailable
+from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core import lsl
+from ssvep_speller.core.epochs_file import load_epochs
+from ssvep_speller.core.errors import InputError, suggest
+from ssvep_speller.core.events import Cue, Marker
+
+_CHUNK_SECONDS = 0.015
+_SIMULATED = ("simulated", "simulated:wet", "simulated:dry")
+
+
+def performer_for(spec: str, settings: Settings, skip: Sequence[int] = ()) -> Performer:
+    """Whoever `simulated[:wet|dry]` or `replay:FILE` stands for."""
+    scheme, _, rest = spec.strip().partition(":")
+    if scheme.lower() == "replay":
+        if not rest:
+            raise InputError("The source 'replay' names no file. Write replay:FILE, with an epochs file.")
+        return Replay(load_epochs(Path(rest).expanduser()), settings.timing, skip)
+    if spec.strip().lower() not in _SIMULATED:
+        raise InputError(f"'{spec}' is not a simulated source. {suggest(spec, (*_SIMULATED, 'replay:FILE'))}")
+    dry = (rest.lower() or settings.headset.electrode) == "dry"
+    # Fresh noise, or a run would meet the very noise that its stored calibration was fitted on.
+    person = Person(settings.simulation, "dry" if dry else "wet", seed=secrets.randbits(32))
+    return Volunteer(person, load_layout(settings.layout))
+
+
+class SimulatedHeadset:
+    """Streams a performer's EEG while it watches the speller. `triggers` and `display_delay` are those of `Rig`.
+
+    `intend` is what the performer sets out to type when no key is cued.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        performer: Performer,
+        watcher: Watcher | None,
+        intend: str | None = None,
+        triggers: bool = False,
+        display_delay: float | None = None,
+    ) -> None:
+        self._performer = performer
+        self._watcher = watcher
+        self._intend = intend
+        self._rig = Rig(performer, lsl.now(), self._choose, triggers, display_delay)
+        self._next_chunk: float | None = None
+        self.info = SourceInfo(name, self._rig.channels, performer.sampling_rate, performer.origin)
+
+    def open(self, timeout: float) -> SourceInfo:
+        """As with a real amplifier, whatever happened while nobody listened is gone."""
+        self._rig.restart(lsl.now())
+        for stamp, marker in self._new_markers()[-1:]:
+            if isinstance(marker, Cue):
+                self._rig.see(stamp, marker)
+        self._next_chunk = lsl.now()
+        return self.info
+
+    def read(self, timeout: float) -> Chunk | None:
+        deadline = lsl.now() + timeout
+        while (due := self._next_chunk) is not None:
+            time.sleep(max(0.0, min(due, deadline) - lsl.now()))
+            if due > deadline:
+                return None
+            now = lsl.now()
+            self._next_chunk = now + _CHUNK_SECONDS
+            for stamp, marker in self._new_markers():
+                self._rig.see(stamp, marker)
+            if chunk := self._rig.chunk(now):
+                return chunk
+        raise SourceUnavailable("The simulated headset is closed. Open it first.")
+
+    def close(self) -> None:
+        self._next_chunk = None
+
+    def _new_markers(self) -> list[tuple[float, Marker]]:
+        if self._watcher is None:
+            return []
+        return [self._watcher.markers.get() for _ in range(self._watcher.markers.qsize())]
+
+    def _choose(self, cue: Cue) -> int | None:
+        if self._intend is None:
+            return None
+        from ssvep_speller.acquisition.simulation.typist import next_target
+
+        return next_target(self._intend, cue)
