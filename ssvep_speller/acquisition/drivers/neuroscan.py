@@ -1,0 +1,104 @@
+"""Neuroscan Scan 4.x Acquire: 12-byte big-endian headers, little-endian bodies of 16- or 32-bit counts."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssvep_speller.acquisition.drivers.address import Address
+from ssvep_speller.acquisition.drivers.parser import Parser, ProtocolError, sample_rows, text_field
+from ssvep_speller.acquisition.drivers.trigger_codes import Edges
+from ssvep_speller.acquisition.source import Chunk, SourceUnavailable
+
+HEADER = struct.Struct(">4sHHI")
+BASIC_INFO = struct.Struct("<6if")
+# Messages, as (id, code, request).
+CLOSING, DISCONNECTED = (b"CTRL", 1, 2), (b"CTRL", 1, 3)
+START_ACQUISITION = b"CTRL", 2, 1
+ASK_EDF_HEADER, ASK_BASIC_INFO = (b"CTRL", 3, 1), (b"CTRL", 3, 5)
+START_DATA, STOP_DATA = (b"CTRL", 3, 3), (b"CTRL", 3, 4)
+EDF_HEADER, BASIC = (b"DATA", 1, 2), (b"DATA", 1, 3)
+EEG_32_BIT = b"DATA", 2, 2
+_MAX_EVENT_CHANNELS = 16
+
+
+def message(kind: tuple[bytes, int, int], body: bytes = b"") -> bytes:
+    return HEADER.pack(*kind, len(body)) + body
+
+
+@dataclass(frozen=True)
+class _Setup:
+    channels: int
+    event_channels: int
+    rate: int
+    value_bytes: int
+    microvolts_per_count: float
+
+
+class NeuroscanParser(Parser):
+    title = "Neuroscan Scan"
+    how_to_serve = "enable the server in Scan's Acquire"
+    # Acquisition is left running: the operator may be recording.
+    goodbye = message(STOP_DATA) + message(CLOSING)
+
+    def __init__(self, address: Address) -> None:
+        super().__init__(address)
+        self._setup: _Setup | None = None
+        self._labels: list[str] = []
+        self._edges = Edges()
+        self.outgoing += message(ASK_BASIC_INFO)
+
+    @property
+    def silence(self) -> str:
+        if self._setup is None:
+            return "it does not answer in the Neuroscan Scan protocol. Check the port; for CURRY use curry://."
+        return "it sends no data. Start the acquisition in Acquire."
+
+    def _parse(self) -> None:
+        # Servers differ in what they acknowledge, so all other messages are skipped.
+        for kind, body in self._messages(HEADER):
+            if kind in (CLOSING, DISCONNECTED):
+                raise SourceUnavailable("Acquire ended the connection. Enable its server again.")
+            if kind == BASIC:
+                self._basic_info(body)
+            elif kind == EDF_HEADER:
+                self._labels = _edf_labels(body)
+            elif kind[:2] == EEG_32_BIT[:2] and self._setup is not None and body:
+                self._block(self._setup, body)
+
+    def _basic_info(self, body: bytes) -> None:
+        if len(body) < BASIC_INFO.size:
+            raise ProtocolError(f"its basic info has {len(body)} bytes, not 28. For CURRY use curry://.")
+        _, channels, events, _, rate, size, scale = BASIC_INFO.unpack_from(body)
+        self._check_size(channels, rate)
+        if size not in (2, 4) or not 0 <= events <= _MAX_EVENT_CHANNELS or not 0 < scale < 1e6:
+            raise ProtocolError(
+                f"it announces {size} bytes per value, {events} event channels and {scale:g} microvolts per count, "
+                "which no Scan amplifier has. Check the protocol and the set-up in Acquire."
+            )
+        setup = _Setup(channels, events, rate, size, scale)
+        if self._setup is None:
+            # A server without an EDF header ignores the request, which shows when data come first.
+            self.outgoing += message(ASK_EDF_HEADER)
+            self.outgoing += message(START_ACQUISITION) * self._address.start + message(START_DATA)
+        elif setup != self._setup:
+            raise SourceUnavailable("the set-up in Acquire changed.")
+        self._setup = setup
+
+    def _block(self, setup: _Setup, body: bytes) -> None:
+        if self.info is None:
+            labels = self._labels if len(self._labels) >= setup.channels else [""] * setup.channels
+            self.info = self._describe(labels[: setup.channels], setup.rate)
+        rows = sample_rows(body, f"<i{setup.value_bytes}", setup.channels + setup.event_channels)
+        samples = (rows[:, : setup.channels].T * setup.microvolts_per_count).astype(np.float32)
+        # The high byte belongs to the response pad.
+        triggers = self._edges(rows[:, setup.channels] & 0xFF) if setup.event_channels else ()
+        self.chunks.append(Chunk(samples, self._time, triggers=triggers))
+
+
+def _edf_labels(header: bytes) -> list[str]:
+    """The signal labels and nothing else: the header may also name the patient."""
+    count = header[252:256].strip(b" \0")
+    if not count.isdigit() or len(header) < 256 + 16 * int(count):
+        return []
+    return [text_field(header[start : start + 16], "latin-1") for start in range(256, 256 + 16 * int(count), 16)]

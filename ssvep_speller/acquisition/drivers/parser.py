@@ -1,0 +1,154 @@
+"""What the parsers share. A parser takes bytes and gives chunks and bytes to send; it has no socket and no clock."""
+
+import re
+import struct
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ssvep_speller.acquisition.drivers.address import Address
+from ssvep_speller.acquisition.source import Chunk, SourceInfo
+from ssvep_speller.core import limits
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.channels import canonical
+from ssvep_speller.core.errors import SpellerError
+
+MAX_MESSAGE_BYTES = 16 * 1024**2
+TRIGGER_NAME = re.compile(r"(trigger|trig|trg|event|status|stim?|marker)s?[ _-]*\d*$", re.IGNORECASE)
+_SIGNATURES = {
+    (b"\x5f\xf5\x12\0\0\0", b"\x5a\xa5\x1e\0\0\0"): "It looks like JellyFish: use jellyfish://.",
+    (b"\x5a\xa5\x1a\0\0\0",): "It looks like Neuracle's HEEG protocol, which is not supported: use its LSL stream.",
+    (b"CTRL", b"DATA", b"FILE"): "It looks like Neuroscan: use neuroscan:// for Scan 4 and curry:// for CURRY.",
+    (b"HTTP/", b"SSH-"): "It is another kind of server: check the port.",
+}
+
+
+class ProtocolError(SpellerError):
+    """The bytes are not what the address promised. Trying again will not help."""
+
+
+class Parser(ABC):
+    """One connection's state. The result never depends on how the bytes were split.
+
+    Attributes:
+        info: Known by the time of the first samples.
+        chunks: Parsed and not yet taken.
+        outgoing: Bytes that the device should be sent.
+    """
+
+    title: ClassVar[str]
+    how_to_serve: ClassVar[str]
+    goodbye: ClassVar[bytes] = b""
+
+    def __init__(self, address: Address) -> None:
+        self.info: SourceInfo | None = None
+        self.chunks: list[Chunk] = []
+        self.outgoing = bytearray()
+        self._address = address
+        self._buffer = bytearray()
+        self._time = 0.0
+
+    def feed(self, data: bytes, time: float) -> None:
+        """Take bytes that arrived at `time`. Raises `ProtocolError`, or `SourceUnavailable` to reconnect."""
+        self._buffer += data
+        self._time = time
+        # Arbitrary bits may be signalling NaNs or overflow when scaled; the acquirer handles such samples.
+        with np.errstate(all="ignore"):
+            self._parse()
+
+    @property
+    def verified(self) -> bool:
+        """Whether all that the address claims has been confirmed."""
+        return True
+
+    @property
+    @abstractmethod
+    def silence(self) -> str:
+        """What it means if nothing more arrives before the first samples, and the remedy."""
+
+    @abstractmethod
+    def _parse(self) -> None:
+        """Consume every whole message in the buffer."""
+
+    def _no_samples(self) -> Floats:
+        return np.empty((len(self.info.channels) if self.info else 0, 0), np.float32)
+
+    def _foreign(self) -> ProtocolError:
+        hint = recognise(self._buffer) or "Check the port, or try neuracle:// if it is Neuracle's Recorder."
+        return ProtocolError(f"this is not the {self.title} protocol (got bytes {self._buffer[:4].hex(' ')}). {hint}")
+
+    def _take(self, size: int, least: int = 0) -> bytes | None:
+        """The next `size` bytes, or None until they have all arrived."""
+        if not least <= size <= MAX_MESSAGE_BYTES:
+            raise ProtocolError(
+                f"a message claims a length of {size:,} bytes, where {self.title} has {least} to "
+                f"{MAX_MESSAGE_BYTES:,}. Check the protocol and the port."
+            )
+        if len(self._buffer) < size:
+            return None
+        message = bytes(self._buffer[:size])
+        del self._buffer[:size]
+        return message
+
+    def _messages(self, header: struct.Struct) -> Iterator[tuple[tuple[Any, ...], bytes]]:
+        """Header fields and body of each Neuroscan message. The last field is the body's length."""
+        while len(self._buffer) >= header.size:
+            if self._buffer[:4] not in (b"CTRL", b"DATA", b"FILE"):
+                raise self._foreign()
+            *fields, size = header.unpack_from(self._buffer)
+            if (message := self._take(header.size + size)) is None:
+                return
+            yield tuple(fields), message[header.size :]
+
+    def _check_size(self, channels: int, rate: float) -> None:
+        if not 1 <= channels <= limits.MAX_CHANNELS or not limits.MIN_RATE_HZ <= rate <= limits.MAX_RATE_HZ:
+            raise ProtocolError(
+                f"the server announces {channels} channels at {rate:g} Hz. The speller takes 1 to "
+                f"{limits.MAX_CHANNELS} channels at {limits.MIN_RATE_HZ:g} to {limits.MAX_RATE_HZ:g} Hz. "
+                f"Check the amplifier's set-up, and that this is {self.title}."
+            )
+
+    def _describe(self, labels: Sequence[str], rate: float) -> SourceInfo:
+        """The stream, named by the device's labels, or else by the address, or else by number."""
+        self._check_size(len(labels), rate)
+        address = self._address
+        if address.rate not in (None, rate):
+            raise ProtocolError(f"the sampling rate is {rate:g} Hz, not {address.rate:g}. Leave rate= out.")
+        if address.channels and all(not label or label.isdigit() for label in labels):
+            if len(address.channels) != len(labels):
+                raise ProtocolError(
+                    f"the server sends {len(labels)} EEG channels, but channels= names {len(address.channels)}. "
+                    "Name them all in order, without the trigger."
+                )
+            labels = address.channels
+        names: dict[str, str] = {}
+        for number, label in enumerate(labels, 1):
+            name = label or f"Ch{number}"
+            while canonical(name) in names:
+                name += f"#{number}"
+            names[canonical(name)] = name
+        return SourceInfo(address.place, tuple(names.values()), float(rate))
+
+
+def recognise(head: bytes | bytearray) -> str | None:
+    """Advice for a stream that starts like a known protocol."""
+    return next((advice for starts, advice in _SIGNATURES.items() if head.startswith(starts)), None)
+
+
+def text_field(field: bytes, encoding: str) -> str:
+    """A fixed-width name. What follows its first NUL may be rubbish."""
+    text = field.decode(encoding, errors="replace").partition("\0")[0]
+    return "".join(filter(str.isprintable, text)).strip()
+
+
+def sample_rows(body: bytes, dtype: str, width: int) -> np.ndarray[Any, Any]:
+    """(samples, width) values of a block in which one sample follows another."""
+    size = np.dtype(dtype).itemsize
+    if len(body) % (width * size):
+        raise ProtocolError(
+            f"a block of {len(body)} bytes does not hold whole samples of the announced {width} channels of "
+            f"{size} bytes. Restart the server after changing its set-up."
+        )
+    return np.frombuffer(body, dtype).reshape(-1, width)

@@ -1,0 +1,92 @@
+"""Turning trigger channels and event lists into (sample, code) pairs, and device counters into lost samples."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ssvep_speller.acquisition.source import Chunk, SourceUnavailable
+from ssvep_speller.core.arrays import Floats, Ints
+
+MAX_CODE = 65535
+_LONGEST_GAP_SECONDS = 60
+_REMEMBERED_EVENTS = 256
+# An event and the trigger channel may place one trigger this many samples apart.
+_SAME_TRIGGER_SAMPLES = 2
+
+
+def whole_codes(values: Floats) -> Ints:
+    """Trigger values sent as floats. What cannot be a code is idle."""
+    return np.rint(np.where((values > 0) & (values < 2**24), values, 0)).astype(np.int64)
+
+
+class Edges:
+    """Reports each change to a non-zero value, so a code counts once whether it is held or pulsed."""
+
+    def __init__(self) -> None:
+        self._last = 0
+
+    def __call__(self, codes: Ints) -> tuple[tuple[int, int], ...]:
+        if not len(codes):
+            return ()
+        changed = codes != np.concatenate(([self._last], codes[:-1]))
+        self._last = int(codes[-1])
+        return tuple((int(index), int(codes[index])) for index in np.flatnonzero(changed & (codes != 0)))
+
+
+class Timeline:
+    """Places blocks and separately sent events by a device's 32-bit counter, whatever its unit (a tick)."""
+
+    def __init__(self) -> None:
+        self._next_tick: int | None = None
+        self._samples_per_tick = 1.0
+        self._count = 0
+        self._waiting: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_EVENTS)
+        self._reported: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_EVENTS)
+
+    def block(
+        self, tick: int, ticks: int, samples: Floats, triggers: tuple[tuple[int, int], ...], rate: float, time: float
+    ) -> Chunk:
+        """The chunk for (channels, samples) that span `ticks` from `tick` on, with the events that waited for it."""
+        length = samples.shape[1]
+        self._samples_per_tick = length / ticks
+        lost = 0 if self._next_tick is None else round(_signed(tick - self._next_tick) * self._samples_per_tick)
+        if not 0 <= lost <= _LONGEST_GAP_SECONDS * rate:
+            raise SourceUnavailable("the device's sample counter jumped, as when its acquisition restarts.")
+        self._next_tick = tick + ticks
+        first = self._count + lost
+        self._count = first + length
+        found = [(first + index, code) for index, code in triggers] + self._due()
+        return Chunk(samples, time, lost, self._new(found, first))
+
+    def event(self, tick: int, code: int) -> tuple[tuple[int, int], ...]:
+        """The trigger counted from the next sample, or nothing if it must wait for its block or is known."""
+        if 1 <= code <= MAX_CODE:
+            self._waiting.append((tick, code))
+        return self._new(self._due(), self._count)
+
+    def _due(self) -> list[tuple[int, int]]:
+        if self._next_tick is None:
+            return []
+        due = []
+        for _ in range(len(self._waiting)):
+            tick, code = self._waiting.popleft()
+            ahead = _signed(tick - self._next_tick)
+            if ahead >= 0:
+                self._waiting.append((tick, code))
+            else:
+                due.append((self._count + math.floor(ahead * self._samples_per_tick + 1e-6), code))
+        return due
+
+    def _new(self, found: list[tuple[int, int]], origin: int) -> tuple[tuple[int, int], ...]:
+        new = []
+        for sample, code in found:
+            known = any(code == other and abs(sample - at) <= _SAME_TRIGGER_SAMPLES for at, other in self._reported)
+            if sample >= 0 and not known:
+                self._reported.append((sample, code))
+                new.append((sample - origin, code))
+        return tuple(sorted(new))
+
+
+def _signed(difference: int) -> int:
+    return (difference + 2**31) % 2**32 - 2**31

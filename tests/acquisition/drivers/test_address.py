@@ -1,0 +1,67 @@
+import pytest
+
+from ssvep_speller.acquisition.drivers.address import Address, parse_address
+from ssvep_speller.config.settings import load_settings
+from ssvep_speller.core.channels import occipital
+from ssvep_speller.core.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("spec", "expected"),
+    [
+        ("neuroscan://amp", Address("neuroscan", "amp", 4000)),
+        (" CURRY://amp/ ", Address("curry", "amp", 4455)),
+        ("jellyfish://[::1]", Address("jellyfish", "::1", 8712)),
+        ("neuracle://amp?Channels=Oz, O1&rate=500.0", Address("neuracle", "amp", 8712, ("Oz", "O1"), 500)),
+        ("neuroscan://amp:9?start=No", Address("neuroscan", "amp", 9, start=False)),
+    ],
+)
+def test_addresses(spec, expected):
+    assert parse_address(spec) == expected
+
+
+def test_an_address_with_odd_names_reads_back():
+    address = Address("neuracle", "::1", 5, ("A&B", "C #+1"), 250)
+    assert parse_address(address.with_montage) == address
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ("neurscan://amp", "Did you mean 'neuroscan'"),
+        ("curry://", "curry://HOST"),
+        ("curry:amp", "curry://HOST"),
+        ("curry://amp:70000", "1 to 65535"),
+        ("curry://amp:0", "1 to 65535"),
+        ("curry://amp?start=no", "'start' is unknown"),
+        ("neuroscan://amp?start=maybe", "yes or no"),
+        ("neuracle://amp", "does not name its channels"),
+        ("neuracle://amp?chanels=Oz", "Did you mean 'channels'"),
+        ("neuracle://amp?channels=8", "not their count"),
+        ("neuracle://amp?channels=Oz,,O1", "one comma"),
+        ("neuracle://amp?channels=Oz,OZ", "same name"),
+        ("neuracle://amp?channels=Oz&rate=nan", "samples per second"),
+        ("neuracle://amp?channels=Oz&rate=1", "samples per second"),
+        ("neuracle://amp?channels=Oz&rate=250&rate=500", "twice"),
+    ],
+)
+def test_bad_addresses_name_the_remedy(spec, words):
+    with pytest.raises(InputError, match=words):
+        parse_address(spec)
+
+
+@pytest.mark.parametrize(
+    ("preset", "electrode", "sent", "decoded"),
+    [("neuracle8-wet", "wet", 8, 8), ("neuracle8-dry", "dry", 8, 8), ("neuracle64", "wet", 64, 9)],
+)
+def test_neuracle_presets(preset, electrode, sent, decoded):
+    headset = load_settings([preset]).headset
+    channels = parse_address(headset.source).channels
+    assert (headset.electrode, len(channels), len(occipital(channels, headset.channels))) == (electrode, sent, decoded)
+
+
+def test_other_presets():
+    headset = load_settings(["neuroscan64"]).headset
+    assert (parse_address(headset.source).port, len(headset.channels)) == (4000, 9)
+    assert load_settings(["cyton"]).headset.source.startswith("brainflow:cyton")
+    assert load_settings(["unicorn"]).headset.channels == ("Pz", "PO7", "Oz", "PO8")
