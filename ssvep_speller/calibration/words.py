@@ -39,7 +39,7 @@ def read_words(participant_folder: Path) -> Counter[str]:
     counts: Counter[str] = Counter()
     if path.exists():
         for line in read_text(path).replace("\u2019", "'").splitlines():
-            last = line.strip().rpartition(" ")[2]
+            last = "".join(line.split()[-1:])
             count = int(last) if last.isdecimal() and len(last) < 10 else 1
             for word in words_in(line):
                 counts[word] += count
@@ -78,6 +78,7 @@ def _english_trigrams() -> Context:
 
     def probabilities(words: Sequence[str], history: Sequence[str]) -> Floats:
         newest_first = history[::-1]
-        return _SPHINX_LOG_BASE ** np.array([trigrams.prob([word, *newest_first]) for word in words], float)
+        logarithms = [trigrams.prob([word, *newest_first]) for word in words]
+        return np.asarray(np.power(_SPHINX_LOG_BASE, logarithms))
 
     return probabilities

@@ -29,7 +29,7 @@ def typed_after(text: str, label: str) -> str:
     """`text` after selecting a key. A command leaves it as it is."""
     if not label.endswith(" "):
         return text + character(label)
-    if label[0] in CLOSING:
+    if label[:-1] in tuple(CLOSING):
         return text.removesuffix(" ") + label
     begun = stem(text)
     # After an elision such as L'HOM, the word that is completed is the part after the apostrophe.

@@ -136,7 +136,7 @@ class LanguageModel:
         return weights, new_words
 
     def _in_context(self, span: range, before: str) -> Floats:
-        general = self._general[span.start : span.stop]
+        general: Floats = self._general[span.start : span.stop]
         if self._context is None or not span:
             return general
         common = _largest(general, _RESCORED)
@@ -177,8 +177,11 @@ class _Folding(dict[int, str]):
 
 
 def _history(text: str) -> list[str]:
-    """The last two words of the current sentence."""
-    return [SENTENCE_START, *words_in(re.split(r"[.?!]", text[-3 * _LONGEST :])[-1])][-2:]
+    """The last two words of the current sentence, going back no further than a number."""
+    sentence = re.split(r"[.?!]", text[-3 * _LONGEST :])[-1]
+    *earlier, since_number = re.split(r"\d", sentence)
+    words = words_in(since_number)
+    return (words if earlier else [SENTENCE_START, *words])[-2:]
 
 
 def _largest(values: Floats, count: int) -> list[int]:

@@ -21,8 +21,7 @@ _SPEAK_AFTER_SENTENCE = 0.3
 
 def next_key_prior(model: LanguageModel, labels: Sequence[str], text: str) -> Floats:
     """The prior in copy-spelling, where every key flickers and `text` has been cued so far."""
-    lit = np.arange(len(labels))
-    return with_no_key(key_probabilities(model.predict(text), labels, lit.tolist(), text))
+    return with_no_key(key_probabilities(model.predict(text), labels, range(len(labels)), text))
 
 
 def key_probabilities(
@@ -41,7 +40,7 @@ def key_probabilities(
     """
     even = evenly(len(labels), lit)
     wanted = _wanted(prediction, labels, text) if prediction.characters else {}
-    weights = even * [wanted.get(label, 0.0) if wanted else 1.0 for label in labels]
+    weights: Floats = even * [wanted.get(label, 0.0) if wanted else 1.0 for label in labels]
     weights[[label in deleted or label == BACKSPACE for label in labels]] = 0.0
     weights = weights / weights.sum() if weights.any() else even
     if text and BACKSPACE in labels:
@@ -84,7 +83,8 @@ def _wanted(prediction: Prediction, labels: Sequence[str], text: str) -> dict[st
         odds = 1 / max(1 - sum(marks.values()), _COMMA)
         offered |= {f"{mark} ": share * odds for mark, share in marks.items()}
     wanted = {label: characters.get(character(label).lower(), 0.0) for label in labels} | offered
-    wanted[PAGE] = _PAGE
+    here = {label.lower() for label in labels}
+    wanted[PAGE] = _PAGE + sum(weight for key, weight in characters.items() if key.isalpha() and key not in here)
     if text.rstrip().endswith((".", "?", "!")):
         wanted["speak"] = _SPEAK_AFTER_SENTENCE
     return wanted

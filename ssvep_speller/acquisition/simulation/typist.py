@@ -53,7 +53,7 @@ def _progress(goal: str, typed: str, label: str) -> int:
     """The length of the text after this key, or 0 if the key does not lead towards the goal."""
     text = typed_after(typed, label).casefold()
     if label.endswith(" "):
-        helps = goal.startswith(text[:-1]) and _AFTER_A_WORD.match(goal, len(text) - 1)
+        helps = goal.startswith(text[:-1]) and bool(_AFTER_A_WORD.match(goal, len(text) - 1))
     else:
         helps = goal.startswith(text)
     return len(text) if helps and text != typed.casefold() else 0

@@ -1,0 +1,38 @@
+"""A composer that is operated by label, and one language model per layout for all tests."""
+
+from functools import cache
+
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.calibration.words import load_model
+from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.schema.spelling import SpellingSettings
+from ssvep_speller.core.events import Cue
+from ssvep_speller.decoding.interface import Decision
+
+
+@cache
+def model_for(layout, language="en"):
+    return load_model(language, load_layout(layout))
+
+
+class Keyboard(Composer):
+    def __init__(self, layout="everyday", model=True, phrases=(), text="", **settings):
+        chosen = SpellingSettings(**settings)
+        self.layout = load_layout(layout)
+        self.trial = 0
+        super().__init__(self.layout, chosen, model_for(layout, chosen.language) if model else None, phrases, text)
+
+    def select(self, target, confidence=0.99, seconds=1.0):
+        self.trial += 1
+        return self.apply(self.trial, Decision(target, confidence, 0.5), seconds)
+
+    def press(self, *labels, confidence=0.99):
+        """The effects of the last key."""
+        return [self.select(self.labels.index(label), confidence) for label in labels][-1]
+
+    def chance(self, label):
+        return self.prior()[self.labels.index(label)]
+
+    def cue(self):
+        shown = {"typed": self.text, "labels": self.labels, "flickering": self.flickering}
+        return Cue(trial=self.trial, seconds=0.5, frequencies=(), phases=(), **shown)

@@ -1,0 +1,147 @@
+import json
+import sys
+import time
+
+import pytest
+
+from ssvep_speller.app.everyday import desk as desk_module
+from ssvep_speller.app.everyday.composer import Effects
+from ssvep_speller.app.everyday.desk import Desk
+from ssvep_speller.app.everyday.phrases import load_phrases
+from ssvep_speller.calibration.words import read_words
+from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.lsl import pylsl
+from ssvep_speller.decoding.interface import Decision
+
+linux_programs = pytest.mark.skipif(sys.platform != "linux", reason="stands in for Linux programs")
+
+
+class Run:
+    """A desk and its composer, used as the session uses them."""
+
+    def __init__(self, folder, layout="everyday", restore=True, **spelling):
+        self.said = []
+        settings = Settings().changed({"spelling": {"language_model": False} | spelling})
+        self.desk = Desk(settings, folder, self.said.append)
+        self.composer = self.desk.composer(load_layout(layout), restore)
+
+    def press(self, *keys):
+        for key in keys:
+            effects = self.composer.apply(0, Decision(self.composer.labels.index(key), 0.99, 0.5), 1.0)
+            self.desk.selected(key, self.composer.text, effects)
+        return self
+
+    def close(self, finished=True):
+        self.desk.close(finished)
+        return self
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    monkeypatch.setattr(desk_module, "_CLOSING_SECONDS", 60.0)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_text_is_on_disk_without_closing_and_is_restored_once(tmp_path):
+    crashed = Run(tmp_path / "anna").press(*"HIX", "backspace", "!")
+    draft = tmp_path / "anna" / "draft.txt"
+    wait_until(lambda: draft.exists() and draft.read_text() == "HI!")
+    assert Run(tmp_path / "anna", restore=False).close().composer.text == ""
+    assert Run(tmp_path / "anna").close(finished=False).composer.text == "HI!"
+    restored = Run(tmp_path / "anna").close()
+    assert restored.composer.text == "HI!"
+    assert "Restored" in restored.said[0]
+    assert Run(tmp_path / "anna").close().composer.text == ""
+    crashed.close()
+
+
+def test_a_second_stretch_starts_empty(tmp_path):
+    run = Run(tmp_path, "grid5x8").press("A")
+    assert run.desk.composer(load_layout("grid5x8"), restore=True).text == ""
+    run.close()
+
+
+def test_a_damaged_draft_does_not_stop_the_run(tmp_path):
+    (tmp_path / "draft.txt").write_bytes(b"HI \xe9\xe9")
+    run = Run(tmp_path, "grid5x8").close()
+    assert run.composer.text == ""
+    assert "not restored" in run.said[0]
+
+
+def test_a_folder_that_cannot_be_written_is_reported_once(tmp_path):
+    (tmp_path / "file").touch()
+    run = Run(tmp_path / "file" / "anna", "grid5x8").press(*"ABC").close(finished=False)
+    assert [message.split(" in ")[0] for message in run.said] == ["Cannot save the text"]
+
+
+def test_words_are_learned_once_even_if_cleared_and_then_suggested(tmp_path):
+    run = Run(tmp_path, language_model=True)
+    run.press(*"ZUZKA", "page", "clear", "backspace", "page", "clear", *"OXQ", "backspace").close()
+    assert read_words(tmp_path) == {"zuzka": 1, "ox": 1}
+    later = Run(tmp_path, language_model=True, learn_words=False).press("Z").close()
+    assert "ZUZKA " in later.composer.labels
+    assert read_words(tmp_path) == {"zuzka": 1, "ox": 1}
+
+
+def test_selections_are_published_on_lsl(tmp_path):
+    run = Run(tmp_path)
+    (stream,) = pylsl().resolve_byprop("source_id", run.desk.source_id, timeout=60)
+    inlet = pylsl().StreamInlet(stream, recover=False)
+    inlet.open_stream(60)
+    run.press("A", "page", "Yes. ".upper())
+    received = [json.loads(inlet.pull_sample(60)[0][0]) for _ in range(3)]
+    inlet.close_stream()
+    run.close()
+    assert received == [{"key": "A", "text": "A"}, {"key": "page", "text": "A"}, {"key": "YES.", "text": "A YES. "}]
+
+
+@linux_programs
+def test_typing_goes_on_while_the_voice_speaks(tmp_path, install):
+    gate = tmp_path / "gate"
+    spoken = install("espeak-ng", f"import os, time\nwhile not os.path.exists({str(gate)!r}): time.sleep(0.01)")
+    copied = install("xclip")
+    run = Run(tmp_path).press(*"NO", "speak", "W", "page", "copy")
+    wait_until(lambda: spoken() and copied() and (tmp_path / "draft.txt").exists())
+    gate.touch()
+    assert (run.close().said, spoken()[0]["text"], copied()[0]["text"]) == ([], "no", "NOW")
+
+
+@linux_programs
+def test_audio_feedback_names_the_key(tmp_path, install):
+    spoken = install("espeak-ng")
+    run = Run(tmp_path, audio_feedback=True).press("?")
+    wait_until(spoken)
+    run.close()
+    assert spoken()[0]["text"] == "question mark"
+
+
+def test_a_missing_voice_is_reported_at_the_start_and_only_where_it_matters(tmp_path, install):
+    run = Run(tmp_path)
+    wait_until(lambda: run.said)
+    run.desk.selected("speak", "", Effects(speak="HI"))
+    assert len(run.close().said) == 1
+    assert "no voice" in run.said[0]
+    assert Run(tmp_path, "grid5x8").close().said == []
+
+
+def test_phrases_are_read_as_people_save_them(tmp_path):
+    path = tmp_path / "phrases.txt"
+    path.write_bytes("Grüß dich\r\n\r\n  Bis\tspäter \r\n".encode("utf-16"))
+    run = Run(tmp_path, phrases=str(path)).press("page").close()
+    assert run.composer.labels[8:11] == ("GRÜSS DICH ", "BIS SPÄTER ", "blank")
+    assert "keys for 0 of the 2" in Run(tmp_path, "grid5x8", phrases=str(path)).close().said[0]
+
+
+@pytest.mark.parametrize(("text", "message"), [("\n \n", "no phrases"), ("a\n" + "b" * 201, "line 2")])
+def test_bad_phrase_files_are_refused(tmp_path, text, message):
+    (tmp_path / "phrases.txt").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load_phrases(str(tmp_path / "phrases.txt"))
