@@ -35,3 +35,5 @@ class HeadsetSettings(Section):
 class LslSettings(Section):
     scope: Scope = "machine"
     """`lab` also finds streams on other computers, and shows them ours."""
+    name: str = ""
+    """`source_id` of this speller's marker stream, for programs that follow it. Empty makes a unique one."""
