@@ -1,5 +1,7 @@
 """Parameters of the published methods. `auto` reads none of them."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from ssvep_speller.config.schema.base import Section
@@ -8,3 +10,15 @@ from ssvep_speller.config.schema.base import Section
 class MethodSettings(Section):
     harmonics: int = Field(5, ge=1, le=10)
     """Harmonics in the sinusoidal references."""
+    bands: int = Field(5, ge=1, le=5)
+    """Bands in the filter bank. Those that the sampling rate cannot hold are left out."""
+    notch: bool = True
+    """Remove mains hum before filtering: both 50 and 60 Hz where the frequency is not known."""
+    fusion: Literal["squared", "linear"] = "squared"
+    """Whether a method's single correlation is squared, keeping its sign, before the bands are added up."""
+    delays: int = Field(5, ge=0, le=10)
+    """Delayed copies of each channel in TDCA, one sample apart."""
+    components: int = Field(8, ge=1, le=40)
+    """Spatio-temporal filters that TDCA keeps."""
+    shifts: int | None = Field(None, ge=1, le=20)
+    """Most shifted copies that PLTS cuts from a trial. Unset, it is 6 for one block, falling to 3 for four."""

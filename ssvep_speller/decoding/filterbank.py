@@ -1,0 +1,96 @@
+"""The filter bank of Chen et al. 2015, with the band edges of Nakanishi et al. 2018."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding.linalg import centred
+
+# Hz. The lower edges suit a lowest flicker of 8 Hz, and shrink in proportion for a slower one.
+_LOWER_PASS_AND_STOP = ((6, 4), (14, 10), (22, 16), (30, 24), (38, 32))
+_UPPER_PASS, _UPPER_STOP = 90.0, 100.0
+_USUAL_LOWEST = 8.0
+# Beyond this many samples, running the filters is quicker than multiplying by their matrix.
+_LONGEST_MATRIX = 600
+
+
+class FilterBank:
+    """Chebyshev type I band-passes, run forwards and backwards over exactly the samples they are given.
+
+    Attributes:
+        sections: Per band, its second-order sections.
+        weights: (bands,) m^-1.25 + 0.25 for band m.
+        floors: (bands,) Hz, the lowest harmonic that each band is meant to hold.
+    """
+
+    def __init__(self, rate: float, bands: int, lowest: float, mains: tuple[float, ...]) -> None:
+        scale = min(1.0, lowest / _USUAL_LOWEST)
+        top, top_stop = min(_UPPER_PASS, 0.45 * rate), min(_UPPER_STOP, 0.49 * rate)
+        self.sections: list[Floats] = []
+        for low, low_stop in scale * np.array(_LOWER_PASS_AND_STOP[:bands]):
+            if low + 10 <= top:
+                order, edges = signal.cheb1ord([low, top], [low_stop, top_stop], 3, 40, fs=rate)
+                self.sections.append(signal.cheby1(order, 0.5, edges, "bandpass", output="sos", fs=rate))
+        numbers = np.arange(1.0, len(self.sections) + 1)
+        self.weights: Floats = numbers**-1.25 + 0.25
+        self.floors: Floats = numbers * _USUAL_LOWEST * scale
+        self._settled = [signal.sosfilt_zi(sections)[:, None, :] for sections in self.sections]
+        self._rate = rate
+        self._mains = [hz for hz in mains if hz < rate / 2]
+        self._matrix = lru_cache(maxsize=4)(self._make_matrix)
+        self._hum = lru_cache(maxsize=128)(self._make_hum)
+
+    def __len__(self) -> int:
+        return len(self.sections)
+
+    def apply(self, eeg: Floats, start: int, often: bool = False) -> Floats:
+        """(bands, ..., samples - start): raw (..., samples) filtered, cut at `start`, and centred.
+
+        All of that is linear, so it is one matrix. Making the matrix pays when there are many rows, or when
+        the caller says that this length will come `often`.
+        """
+        length = eeg.shape[-1]
+        rows = np.subtract(eeg, eeg[..., :1], dtype=float).reshape(-1, length)
+        if length <= _LONGEST_MATRIX and (often or len(rows) > 2 * length):
+            bands = rows @ self._matrix(length, start)
+        else:
+            bands = self._run(rows, start)
+        return bands.reshape(len(self), *eeg.shape[:-1], length - start)
+
+    def _make_matrix(self, length: int, start: int) -> Floats:
+        return self._run(np.eye(length), start)
+
+    def _run(self, rows: Floats, start: int) -> Floats:
+        length = rows.shape[1]
+        if self._mains:
+            waves, fit = self._hum(length)
+            rows = rows - rows @ fit @ waves
+        bands = np.empty((len(self), len(rows), length - start))
+        for band, sections, settled in zip(bands, self.sections, self._settled, strict=True):
+            # This is scipy's sosfiltfilt, which would work out the settled state again at every call.
+            pad = min(3 * (2 * len(sections) + 1), length - 1)
+            before, after = 2 * rows[:, :1] - rows[:, pad:0:-1], 2 * rows[:, -1:] - rows[:, -2 : -pad - 2 : -1]
+            passed = np.hstack([before, rows, after])
+            for _ in range(2):
+                passed = signal.sosfilt(sections, passed, zi=settled * passed[:, :1])[0][:, ::-1]
+            band[:] = centred(passed[:, pad + start : pad + length])
+        return bands
+
+    def _make_hum(self, length: int) -> tuple[Floats, Floats]:
+        """Slowly modulated mains waves (waves, samples), and the (samples, waves) matrix that fits them.
+
+        Subtracting a fit leaves no transient, whereas a notch filter would ring through a short lead-in.
+        """
+        seconds = np.arange(length) / self._rate
+        slow = np.polynomial.legendre.legvander(np.linspace(-1, 1, length), 1 + int(seconds[-1])).T
+        waves = np.vstack([slow * wave(2 * np.pi * hz * seconds) for hz in self._mains for wave in (np.sin, np.cos)])
+        # Offset and drift are fitted alongside, so that they are not mistaken for hum.
+        return waves, np.linalg.pinv(np.vstack([waves, slow]), rcond=1e-6)[:, : len(waves)]
+
+
+@lru_cache(maxsize=4)
+def filter_bank(rate: float, bands: int, lowest: float, mains: tuple[float, ...]) -> FilterBank:
+    """The bank for flickers from `lowest` Hz up, shared so that its matrices are made once."""
+    return FilterBank(rate, bands, lowest, mains)

@@ -1,0 +1,71 @@
+"""A fitted published method behind the interface that all decoders share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding import linalg
+from ssvep_speller.decoding.interface import FitReport
+from ssvep_speller.decoding.published.context import Context
+from ssvep_speller.decoding.published.evidence import log_likelihood_ratios, scrambled
+from ssvep_speller.decoding.published.oacca import OnlineCca
+from ssvep_speller.decoding.published.signals import Scorer, Window
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A scorer with the fusion of its bands.
+
+    Attributes:
+        single: Whether the scorer gives one correlation per band.
+        channels: Those of the setup that it was fitted on. The others are ignored.
+    """
+
+    context: Context
+    scorer: Scorer
+    single: bool
+    channels: tuple[str, ...]
+
+    @cached_property
+    def used(self) -> Floats:
+        """(C, 1), 1 for a channel that counts."""
+        return np.isin(self.context.setup.channels, self.channels)[:, None].astype(float)
+
+    def scores(self, window: Window) -> Floats:
+        """(K,) the papers' fused scores."""
+        bands = self.scorer(window)
+        squared = self.single and self.context.settings.fusion == "squared"
+        return self.context.bank.weights @ (linalg.signed_square(bands) if squared else bands)
+
+
+class PublishedDecoder:
+    """A `Decoder`. The report is made when first asked for, since that refits the method."""
+
+    def __init__(self, model: Model, report: Callable[[], FitReport]) -> None:
+        self._model = model
+        self._context = model.context
+        self._report = report
+
+    @cached_property
+    def report(self) -> FitReport:
+        return self._report()
+
+    def evidence(self, trial: Floats) -> Floats:
+        window, targets = self._window(trial), self._context.targets
+        windows = [window, *scrambled(window, targets, self._context.setup.sampling_rate)]
+        return log_likelihood_ratios(np.concatenate([self._model.scores(one) for one in windows]), targets)
+
+    def learn(self, key: int, trial: Floats, target: int) -> None:
+        if isinstance(self._model.scorer, OnlineCca):
+            self._model.scorer.learn(key, self._window(trial), target)
+
+    def unlearn(self, key: int) -> None:
+        if isinstance(self._model.scorer, OnlineCca):
+            self._model.scorer.unlearn(key)
+
+    def _window(self, trial: Floats) -> Window:
+        context = self._context
+        return Window(context.bank.apply(trial * self._model.used, context.setup.start, context.fixed))

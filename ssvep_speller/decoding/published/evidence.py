@@ -1,0 +1,40 @@
+"""From a published method's scores, which have no scale, to log-likelihood ratios.
+
+If nobody looks at a key, a trial's scores are taken to be draws from one Gaussian of unknown mean and spread. If
+somebody does, that target's score stands out from the rest. The evidence for a target is the likelihood ratio of
+those two accounts: a Student's t test for one outlier. Nothing in it is fitted, so it is approximate.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding import linalg
+from ssvep_speller.decoding.published.signals import Window
+
+# A looked-at target may stand anywhere up to several deviations above the rest; that freedom costs this factor.
+_SPREAD_OF_EFFECTS = 5.0
+_FEWEST_SCORES = 12
+_SCRAMBLE_SECONDS = 0.06
+
+
+def scrambled(window: Window, targets: int, rate: float) -> Iterator[Window]:
+    """Where targets are too few to show what chance scores, copies of the window that hold no steady response.
+
+    Flipping the sign of short stretches keeps the channels' covariance and smears any line in the spectrum.
+    """
+    stretches = (np.arange(window.samples) / (_SCRAMBLE_SECONDS * rate)).astype(int)
+    for seed in range((_FEWEST_SCORES - 1) // targets):
+        signs = np.random.default_rng(seed).permutation(np.resize([1.0, -1.0], stretches[-1] + 1))
+        yield Window(linalg.centred(window.data * signs[stretches]))
+
+
+def log_likelihood_ratios(scores: Floats, targets: int) -> Floats:
+    """(targets,) evidence, in the order of the scores. Any scores after the targets' are of scrambled windows."""
+    count = len(scores)
+    deviations = scores - scores.mean()
+    explained = linalg.ratio(deviations[:targets] ** 2 * count / (count - 1), np.vecdot(deviations, deviations))
+    outlying = -(count - 2) / 2 * np.log1p(-np.minimum(explained, 1 - 1e-12))
+    evidence: Floats = np.sign(deviations[:targets]) * outlying - np.log(_SPREAD_OF_EFFECTS)
+    return evidence

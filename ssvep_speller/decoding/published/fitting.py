@@ -1,0 +1,131 @@
+"""The two stages of fitting a published method. Each `prepare` is a `Preparer` once its recipe is bound."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.decoding.interface import Decoder, FitReport, Fitter, Setup
+from ssvep_speller.decoding.published import held_out, sources
+from ssvep_speller.decoding.published.augmentation import AUGMENTATIONS
+from ssvep_speller.decoding.published.catalogue import FBCCA, Recipe
+from ssvep_speller.decoding.published.context import Context
+from ssvep_speller.decoding.published.decoder import Model, PublishedDecoder
+from ssvep_speller.decoding.published.locking import loses_phase
+from ssvep_speller.decoding.published.method import Calibrated, Fit, Uncalibrated
+from ssvep_speller.decoding.published.oacca import OnlineCca
+from ssvep_speller.decoding.published.trials import cut, labels_of, pool, reach
+
+
+def prepare(recipe: Recipe, setup: Setup, source_data: Sequence[Epochs], settings: DecodingSettings) -> Fitter:
+    """Do the work on source data, and return what fits a calibration."""
+    method = recipe.method
+    if method.locked and np.isnan(setup.phases).any():
+        return _fall_back(recipe, setup, settings, "The flicker is not phase-locked")
+    context = Context(setup, settings.published, method.bands or settings.published.bands)
+    if isinstance(method, Calibrated):
+        return _CalibratedFitter(recipe, method, context, source_data, settings)
+    return _prepare_uncalibrated(recipe, method, context, source_data)
+
+
+def _fall_back(recipe: Recipe, setup: Setup, settings: DecodingSettings, cause: str) -> Fitter:
+    fbcca = Recipe("fbcca")
+    context = Context(setup, settings.published, settings.published.bands)
+    return _prepare_uncalibrated(fbcca, FBCCA, context, (), f"{cause}, so {fbcca} decodes in place of {recipe}.")
+
+
+def _prepare_uncalibrated(
+    recipe: Recipe, method: Uncalibrated, context: Context, source_data: Sequence[Epochs], *notes: str
+) -> Fitter:
+    selection = sources.select(recipe, context, source_data)
+    model = Model(
+        context, method.build(context, selection.pooled(context, same=True)), method.single, selection.channels
+    )
+    notes += selection.notes
+    if not method.locked and len(set(context.setup.frequencies)) < context.targets:
+        notes += (f"{recipe} ignores phase, so it cannot tell apart targets that share a frequency.",)
+
+    def fit(calibration: Epochs | None) -> Decoder:
+        # What one decoder learns must not reach the next.
+        fresh = replace(model, scorer=OnlineCca(context)) if isinstance(model.scorer, OnlineCca) else model
+        if calibration is None:
+            return PublishedDecoder(fresh, lambda: FitReport(notes=notes))
+        return PublishedDecoder(fresh, lambda: replace(held_out.test(model, calibration), notes=notes))
+
+    return fit
+
+
+class _CalibratedFitter:
+    """Fits the calibration it is called with, or else the participant's own source data."""
+
+    def __init__(
+        self,
+        recipe: Recipe,
+        method: Calibrated,
+        context: Context,
+        source_data: Sequence[Epochs],
+        settings: DecodingSettings,
+    ) -> None:
+        self._recipe, self._method, self._context = recipe, method, context
+        self._fall_back = partial(_fall_back, recipe, context.setup, settings)
+        self._own = [epochs for epochs in source_data if sources.is_own(context, epochs)]
+        self._others = [epochs for epochs in source_data if not sources.is_own(context, epochs)]
+        self._prepared = self._prepare(source_data)
+
+    def __call__(self, calibration: Epochs | None) -> Decoder:
+        context = self._context
+        given = self._own if calibration is None else [calibration]
+        if not given:
+            raise self._recipe.no_calibration()
+        recordings = [epochs for epochs in given if sources.is_locked(epochs)]
+        if not recordings:
+            return self._fall_back("The calibration is not phase-locked")(calibration)
+
+        if calibration is None:
+            selection, fit = self._prepare(self._others)
+            channels = sources.common_channels(recordings, selection.channels)
+            if not (recordings := sources.having(recordings, channels)):
+                wanted = ", ".join(selection.channels)
+                raise InputError(f"The stored calibration has none of the channels {wanted}. Calibrate again.")
+            epochs = sources.merge(context, recordings, context.setup.channels, channels)
+        else:
+            selection, fit = self._prepared
+            channels = selection.channels
+            epochs = pool(recordings, context.setup.channels, channels, calibration.eeg.shape[2])
+        self._recipe.check_calibration(np.bincount(labels_of(epochs), minlength=context.targets))
+        if loses_phase(context, epochs):
+            return self._fall_back("The calibration trials are not phase-locked (check the onset markers)")(calibration)
+
+        refit = partial(self._fit, fit, channels)
+        notes = (*selection.notes, *self._too_short(epochs))
+        if calibration is None:
+            # Those trials say nothing about today's electrodes, so no accuracy is promised.
+            stored = f"The calibration is the stored {', '.join(epochs.name for epochs in recordings)}."
+            return PublishedDecoder(refit(epochs), lambda: FitReport(notes=(stored, *notes)))
+        return PublishedDecoder(
+            refit(epochs), partial(held_out.cross_validate, self._recipe, context, refit, epochs, notes)
+        )
+
+    def _prepare(self, source_data: Sequence[Epochs]) -> tuple[sources.Selection, Fit]:
+        selection = sources.select(self._recipe, self._context, source_data)
+        people = selection.pooled(self._context, same=self._method.sources == "same")
+        return selection, self._method.prepare(self._context, people)
+
+    def _fit(self, fit: Fit, channels: tuple[str, ...], epochs: Epochs) -> Model:
+        context, method = self._context, self._method
+        samples = context.samples(method.seconds) if method.seconds else context.span
+        spare = context.settings.delays if method.delayed else 0
+        trials = AUGMENTATIONS.get(self._recipe.augmentation, cut)(context, epochs, samples, self._recipe.trials, spare)
+        return Model(context, fit(trials), method.single, channels)
+
+    def _too_short(self, epochs: Epochs) -> tuple[str, ...]:
+        context = self._context
+        samples = reach(labels_of(epochs), epochs.ends - epochs.start, self._recipe.trials)
+        if not context.fixed or samples >= context.longest:
+            return ()
+        seconds = samples / context.setup.sampling_rate
+        return (f"The window outlasts the {seconds:.2f} s calibration trials, so templates continue as sinusoids.",)

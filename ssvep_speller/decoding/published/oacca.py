@@ -1,0 +1,78 @@
+"""Online adaptive CCA (Wong et al. 2022), which needs no calibration and learns from its own selections."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.decoding import linalg
+from ssvep_speller.decoding.published.context import Context
+from ssvep_speller.decoding.published.signals import Match, Window
+
+_REMEMBERED_TRIALS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class _Lesson:
+    """What one trial adds to the three sums: (M, 1, C, C), (M, 1, C, C) and (M, 1, C, 2H)."""
+
+    prototype: Floats
+    covariance: Floats
+    cross: Floats
+
+
+class OnlineCca:
+    """r1 + r2 + r3: plain CCA, corr(u'X, v'Y_k) with learnt u and v, and CCA of a learnt prototype filter's output."""
+
+    def __init__(self, context: Context, _: Iterable[Epochs] = ()) -> None:
+        self._context = context
+        self._lessons: dict[int, _Lesson] = {}
+        self._prototype: Floats | None = None
+        self._match: Match | None = None
+
+    def __call__(self, window: Window) -> Floats:
+        window = _standardised(window)
+        scores = window.first_correlation(self._context.references) + self._by_prototype(window)
+        return scores if self._match is None else scores + self._match(window)
+
+    def learn(self, key: int, window: Window, target: int) -> None:
+        window, weights = _standardised(window), self._context.bank.weights
+        filters, correlations = window.canonical(self._context.references)
+        plain = correlations[..., 0]
+        agreed = np.argmax(weights @ plain) == target
+        # This label leaves out r2, so that the filter which it trains never teaches itself.
+        label = np.argmax(weights @ (plain + self._by_prototype(window)))
+        prototype = linalg.unit_columns(filters[:, [target]]) * agreed
+        cross = window.cross(self._context.references)[:, [label]]
+        self._lessons[key] = _Lesson(
+            prototype @ prototype.mT, window.covariance * window.samples, cross * window.samples
+        )
+        if len(self._lessons) > _REMEMBERED_TRIALS:
+            del self._lessons[next(iter(self._lessons))]
+        self._refit()
+
+    def unlearn(self, key: int) -> None:
+        if self._lessons.pop(key, None):
+            self._refit()
+
+    def _refit(self) -> None:
+        self._prototype = self._match = None
+        if not (lessons := self._lessons.values()):
+            return
+        prototypes = np.sum([lesson.prototype for lesson in lessons], axis=0)
+        if prototypes.any():
+            self._prototype = linalg.leading(prototypes)[:, 0]
+        cross = np.sum([lesson.cross for lesson in lessons], axis=0)
+        covariance = np.sum([lesson.covariance for lesson in lessons], axis=0)
+        self._match = Match(self._context.references, *linalg.cca(cross, covariance, np.eye(cross.shape[-1]))[:2])
+
+    def _by_prototype(self, window: Window) -> Floats:
+        if self._prototype is None:
+            return np.zeros((1, 1))
+        return Window(self._prototype.mT @ window.data).first_correlation(self._context.references)
+
+
+def _standardised(window: Window) -> Window:
+    return Window(linalg.ratio(window.data, window.data.std(axis=-1, keepdims=True)))

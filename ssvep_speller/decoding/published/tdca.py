@@ -1,0 +1,73 @@
+"""Task-discriminant component analysis (Liu et al. 2021)."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding import linalg
+from ssvep_speller.decoding.published.context import Context
+from ssvep_speller.decoding.published.signals import Scorer, Window
+from ssvep_speller.decoding.published.trials import Trials
+
+# The authors add 0.001 to a scatter in microvolts squared. This is about as much, in any unit.
+_RIDGE = 1e-6
+
+
+def tdca(context: Context, trials: Trials) -> Scorer:
+    """corr(W'E_k(X), W'E_k(T_k)), where E_k(X) = [D(X), D(X) P_k] and W is a discriminant for all targets.
+
+    D stacks delayed copies of the channels, and P_k projects onto the references of target k.
+    """
+    references, samples = context.references, trials.samples
+    bases = references.whitener(samples)[0] @ linalg.centred(references.data[0, ..., :samples]) / np.sqrt(samples)
+    bands = zip(trials.data, trials.means, strict=True)
+    filters = np.stack(
+        [_discriminant(data, means, trials, bases, context.settings.components) for data, means in bands]
+    )
+    templates = context.templates(
+        np.stack([band.T @ _delayed(means, samples) for band, means in zip(filters, trials.means, strict=True)])
+    )
+
+    @cache
+    def projected_templates(length: int) -> tuple[Floats, Floats]:
+        projected = references.cross(linalg.centred(templates.data[..., :length])) @ references.whitener(length)
+        power = np.trace(templates.covariance(length), axis1=2, axis2=3) + linalg.inner(projected, projected)
+        return projected, power
+
+    def score(window: Window) -> Floats:
+        length = window.samples
+        # The samples after the window have not arrived yet, so the delayed copies end in zeros.
+        padded = np.pad(window.data, ((0, 0), (0, 0), (0, context.settings.delays)))
+        outputs = Window(linalg.centred(filters.mT @ _delayed(padded, length)))
+        projected = outputs.cross(references) @ references.whitener(length)
+        wanted, template_power = projected_templates(length)
+        shared = linalg.inner(outputs.data[:, None], templates.data[..., :length]) / length
+        power = np.trace(outputs.covariance, axis1=2, axis2=3) + linalg.inner(projected, projected)
+        return linalg.ratio(shared + linalg.inner(projected, wanted), np.sqrt(power * template_power))
+
+    return score
+
+
+def _delayed(data: Floats, samples: int) -> Floats:
+    """(..., C (delays + 1), samples) from (..., C, samples + delays)."""
+    return sliding_window_view(data, samples, axis=-1).reshape(*data.shape[:-2], -1, samples)
+
+
+def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, components: int) -> Floats:
+    """One band's (C (delays + 1), components) filters. `bases` are the (K, 2H, N) orthonormal references."""
+    size = data.shape[1] * (data.shape[2] - trials.samples + 1)
+    within, between = np.zeros((2, size, size))
+    grand = np.zeros((size, 2 * trials.samples))
+    # A target at a time, since the delayed copies of all trials would not fit the processor's cache.
+    for label, (mean, basis) in enumerate(zip(means, bases, strict=True)):
+        residuals = _delayed(data[trials.labels == label] - mean, trials.samples)
+        projected = residuals @ basis.T
+        within += (residuals @ residuals.mT + projected @ projected.mT).sum(axis=0) / len(data)
+        template = _delayed(mean, trials.samples)
+        weights = template @ basis.T
+        between += (template @ template.T + weights @ weights.T) / len(means)
+        grand += np.hstack([template, weights @ basis]) / len(means)
+    within += _RIDGE * np.trace(within) / size * np.eye(size)
+    return linalg.unit_columns(linalg.generalised(between - grand @ grand.T, within, components))

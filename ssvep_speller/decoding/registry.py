@@ -1,0 +1,61 @@
+"""Methods by name."""
+
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+
+from ssvep_speller.core.arrays import Ints
+from ssvep_speller.core.errors import InputError, suggest
+from ssvep_speller.decoding.interface import Preparer
+from ssvep_speller.decoding.published.augmentation import AUGMENTATIONS
+from ssvep_speller.decoding.published.catalogue import CATALOGUE, Recipe
+from ssvep_speller.decoding.published.fitting import prepare
+
+METHODS: tuple[str, ...] = ("auto", *CATALOGUE)
+
+
+def preparer_for(name: str) -> Preparer:
+    """The first stage of fitting a method such as `tdca` or `plts+tdca`."""
+    recipe = _parse(name)
+    if recipe is None:
+        if find_spec("ssvep_speller.decoding.auto") is None or not hasattr(
+            import_module("ssvep_speller.decoding.auto"), "prepare"
+        ):
+            return lambda *given: (
+                lambda epochs: prepare(Recipe("fbcca") if epochs is None else Recipe("etrca", "mssame"), *given)(epochs)
+            )
+        return import_module("ssvep_speller.decoding.auto").prepare
+    return partial(prepare, recipe)
+
+
+def check_requirements(name: str, trials_per_target: Ints, own_sources: int, other_sources: int) -> None:
+    """Raise the refusal that fitting would end in, before anyone sits through a calibration.
+
+    Args:
+        trials_per_target: (targets,) calibration trials planned; all zero for no calibration.
+        own_sources, other_sources: Stored recordings of this participant, and of other people.
+    """
+    recipe = _parse(name)
+    if recipe is None:
+        return
+    if recipe.trials and own_sources and not trials_per_target.any():
+        own_sources = 0  # They serve as the calibration.
+    else:
+        recipe.check_calibration(trials_per_target)
+    if recipe.method.sources and not own_sources + other_sources:
+        raise recipe.no_sources()
+
+
+def _parse(name: str) -> Recipe | None:
+    """The published method of that name, or None for `auto`."""
+    augmentation, _, base = (part.strip() for part in name.lower().rpartition("+"))
+    if base in AUGMENTATIONS:
+        raise InputError(f"{base} is an augmentation and goes before a method. Use {base}+etrca or {base}+tdca.")
+    if base not in METHODS:
+        raise InputError(f"There is no method '{base}'. {suggest(base, METHODS)}")
+    if augmentation and augmentation not in AUGMENTATIONS:
+        raise InputError(f"There is no augmentation '{augmentation}'. {suggest(augmentation, AUGMENTATIONS)}")
+    if augmentation and (base == "auto" or not Recipe(base).trials):
+        reason = "chooses its own augmentation" if base == "auto" else "has no calibration trials to augment"
+        raise InputError(f"{base} {reason}. Use {base} without '{augmentation}+'.")
+    return None if base == "auto" else Recipe(base, augmentation)
