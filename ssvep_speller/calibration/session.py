@@ -1,0 +1,228 @@
+"""One stored session: a folder with `recording.xdf` and `session.json`."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from ssvep_speller.acquisition.recording import Recording, read_events, read_recording
+from ssvep_speller.calibration.epochs_cache import cached
+from ssvep_speller.calibration.results import Results
+from ssvep_speller.calibration.session_info import SessionInfo, info_from, read_info, write_info
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.epochs import NO_KEY, Epochs, Origin, match_targets, stack_trials
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.events import Discard, Event, TrialRecord, trial_records
+
+INFO_NAME = "session.json"
+RECORDING_NAME = "recording.xdf"
+CUED_TASKS = ("calibration", "copy")
+_LOCK_NAME = ".lock"
+# Others take the lock for an instant to see whether it is held.
+_CLAIM_SECONDS = 2.0
+
+
+class Session:
+    """A session's folder. Opening it reads only `session.json`.
+
+    Attributes:
+        id: The folder's name.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.id = folder.name
+        self.recording_path = folder / RECORDING_NAME
+        self.info: SessionInfo = read_info(folder / INFO_NAME)
+
+    @property
+    def settings(self) -> Settings:
+        return self.info.settings
+
+    @property
+    def layout(self) -> Layout:
+        return self.info.layout
+
+    @property
+    def origin(self) -> Origin:
+        return "simulated" if self.settings.headset.simulated else self.info.origin
+
+    @property
+    def simulated(self) -> bool:
+        return self.origin == "simulated"
+
+    @property
+    def latency(self) -> float:
+        """Seconds from flicker onset to the start of the window."""
+        return self.info.imported.latency if self.info.imported else self.settings.timing.latency
+
+    @property
+    def status(self) -> str:
+        """The stored status, or `interrupted` where the speller died before it could store another."""
+        return "interrupted" if self.info.status == "running" and not in_use(self.folder) else self.info.status
+
+    def update(self, **changes: Any) -> None:
+        """Change keys of `session.json`."""
+        stored = read_info(self.folder / INFO_NAME)
+        checked = info_from({name: getattr(stored, name) for name in SessionInfo.model_fields} | changes)
+        self.info = stored.model_copy(update={name: getattr(checked, name) for name in changes})
+        write_info(self.folder / INFO_NAME, self.info)
+
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        """Held while the session is recorded, so that no other process resumes, repairs or removes it.
+
+        The system ends the claim with the process, however that dies.
+        """
+        lock = _lock(self.folder)
+        try:
+            lock.acquire(timeout=_CLAIM_SECONDS)
+        except Timeout as error:
+            raise SpellerError(f"Session {self.id} is in use by another speller. Stop that one first.") from error
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def step_settings(self, step: int) -> Settings:
+        """The settings in force in a step of the protocol."""
+        steps = (self.info.protocol or {}).get("steps")
+        entry = steps[step] if isinstance(steps, list) and 0 <= step < len(steps) else None
+        changes = entry.get("settings") if isinstance(entry, dict) else None
+        if not changes or not isinstance(changes, dict):
+            return self.settings
+        return self.settings.changed(changes, f"Session {self.id}, step {step + 1}")
+
+    def recording(self) -> Recording | None:
+        """All samples and events, or None if the run ended before any came. A cut file is repaired."""
+        if not self._has_recording():
+            return None
+        recording = read_recording(self.recording_path, repair=not in_use(self.folder))
+        return recording if recording.info.channels else None
+
+    def events(self) -> list[Event]:
+        return read_events(self.recording_path, repair=not in_use(self.folder)) if self._has_recording() else []
+
+    def records(self) -> list[TrialRecord]:
+        return self._records(self.events())
+
+    def results(self, events: Sequence[Event] | None = None) -> Results:
+        """The session's figures. `events` saves reading them again."""
+        events = self.events() if events is None else events
+        records = self._records(events)
+        return Results(
+            records=tuple(records),
+            discarded=frozenset(trial for event in events if isinstance(event, Discard) for trial in event.trials),
+            settings={step: self.step_settings(step) for step in {record.step for record in records}},
+            layout=self.layout,
+            simulated=self.simulated,
+            recording=self.recording_path,
+        )
+
+    def epochs(self, tasks: Sequence[str] = CUED_TASKS) -> Epochs | None:
+        """The counted cued trials of these tasks, or None if there are none. Imported ones are as they came."""
+        return self.cached_epochs("-".join(sorted(tasks)), lambda: self.cut(self.recording(), tasks))
+
+    def cached_epochs(self, name: str, make: Callable[[], Epochs | None]) -> Epochs | None:
+        """What `make` derives from this session, kept under `name` until either of its files changes."""
+        if not self._has_recording():
+            return None
+        recording = self.recording_path.stat()
+        digest = hashlib.sha256(self.info.model_dump_json(exclude={"results", "status"}).encode()).hexdigest()
+        key = f"{recording.st_size} {recording.st_mtime_ns} {digest}"
+        epochs = cached(self.folder / "cache" / f"{name}.npz", key, make)
+        return None if epochs is None else replace(epochs, name=self.id)
+
+    def cut(self, recording: Recording | None, tasks: Sequence[str] = CUED_TASKS) -> Epochs | None:
+        """As `epochs`, from a recording that has been read already."""
+        if recording is None:
+            return None
+        imported, rate = self.info.imported, recording.info.sampling_rate
+        onset = imported.onset if imported else round(self.settings.timing.lead_in * rate)
+        records, trials = [], []
+        for record in self._records(recording.events):
+            wanted = record.task in tasks and record.excluded is None and (record.cue is not None or imported)
+            if wanted and record.onset_sample is not None and (record.samples > 0 or imported):
+                start, stop = record.onset_sample - onset, record.onset_sample + record.samples
+                if start >= 0 and stop <= recording.samples.shape[1]:
+                    records.append(record)
+                    trials.append(recording.samples[:, start:stop])
+        if not records:
+            return None
+        eeg, lengths = stack_trials(trials)
+        places = sorted({(record.step, record.block) for record in records})
+        numbers = {place: place[1] if imported else number for number, place in enumerate(places)}
+        epochs = Epochs(
+            eeg=eeg,
+            sampling_rate=rate,
+            onset=onset,
+            latency=self.latency,
+            channels=recording.info.channels,
+            frequencies=self.layout.frequencies,
+            phases=self.layout.phases,
+            labels=np.array([NO_KEY if record.cue is None else record.cue for record in records]),
+            blocks=np.array([numbers[record.step, record.block] for record in records]),
+            lengths=lengths if np.ptp(lengths) or (imported and imported.has_lengths) else None,
+            participant=self.info.participant,
+            electrode=self.info.electrode,
+            simulated=self.simulated,
+            name=self.id,
+        )
+        return self._as_imported(epochs)
+
+    def _as_imported(self, epochs: Epochs) -> Epochs:
+        if (imported := self.info.imported) is None or epochs.labels is None:
+            return epochs
+        frequencies, phases = np.array(imported.frequencies), np.array(imported.phases, dtype=float)
+        own_labels = match_targets(self.layout.frequencies, self.layout.phases, frequencies, phases)
+        return replace(
+            epochs,
+            frequencies=frequencies,
+            phases=phases,
+            labels=np.where(epochs.labels < 0, NO_KEY, own_labels[epochs.labels]) if imported.has_labels else None,
+            blocks=epochs.blocks if imported.has_blocks else None,
+        )
+
+    def _records(self, events: Sequence[Event]) -> list[TrialRecord]:
+        records = trial_records(events)
+        for record in records:
+            if not all(0 <= (target or 0) < len(self.layout) for target in (record.cue, record.selected)):
+                raise InputError(
+                    f"Session {self.id} is damaged: trial {record.trial} names a target that its layout lacks. "
+                    f"Restore {INFO_NAME} and {RECORDING_NAME} from the same backup."
+                )
+        return records
+
+    def _has_recording(self) -> bool:
+        if self.recording_path.exists():
+            return True
+        if self.info.status == "finished":
+            raise InputError(
+                f"Session {self.id} is damaged: {self.recording_path} is missing. "
+                "Restore it from a backup, or remove the session."
+            )
+        return False
+
+
+def in_use(folder: Path) -> bool:
+    """Whether a speller holds the claim on the session in this folder."""
+    if not (folder / _LOCK_NAME).exists():
+        return False
+    try:
+        with _lock(folder).acquire(timeout=0.1):
+            return False
+    except Timeout:
+        return True
+    except OSError:
+        # Where a lock cannot be written, nothing can be recorded.
+        return False
+
+
+def _lock(folder: Path) -> FileLock:
+    return FileLock(folder / _LOCK_NAME, mode=0o600, thread_local=False)

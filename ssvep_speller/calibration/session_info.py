@@ -1,0 +1,154 @@
+"""The contents of `session.json`, and reading and writing it."""
+
+import json
+import platform
+import time
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, JsonValue, ValidationError, field_validator
+
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.epochs import Electrode, Origin
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.files import replacing
+
+FORMAT_VERSION = 1
+Status = Literal["running", "finished", "stopped", "failed"]
+_MAX_BYTES = 16 * 1024**2
+_PACKAGES = ("ssvep-speller", "numpy", "scipy", "pylsl", "psychopy-lib", "brainflow")
+_WRITE_ATTEMPTS = 20
+
+
+class Imported(BaseModel):
+    """What the settings and layout cannot say about imported epochs. A phase of None is not locked."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    onset: int = Field(ge=0)
+    latency: float = Field(ge=0)
+    frequencies: tuple[float, ...]
+    phases: tuple[float | None, ...]
+    has_labels: bool
+    has_blocks: bool
+    has_lengths: bool
+
+
+class SessionInfo(BaseModel):
+    """All that is known of a session beside its recording. docs/formats.md describes each key."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="allow")
+
+    format_version: Literal[1] = 1
+    participant: str
+    task: str
+    status: Status = "running"
+    created: AwareDatetime
+    headset: str = ""
+    electrode: Electrode = "unknown"
+    origin: Origin = "live"
+    refresh_rate: float | None = None
+    clock_paced: bool = False
+    mains: float | None = None
+    channels: tuple[str, ...] = ()
+    source_data: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+    expected_accuracy: float | None = None
+    data_digest: str | None = None
+    imported: Imported | None = None
+    results: dict[str, JsonValue] | None = None
+    versions: dict[str, str] = Field(default_factory=dict)
+    protocol: dict[str, JsonValue] | None = None
+    settings: Settings
+    layout: Layout
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _known_settings(cls, values: Any) -> Any:
+        """A release that only adds settings keeps the format version, so its sessions must open here."""
+        return _pruned(values, Settings)
+
+    @field_validator("results")
+    @classmethod
+    def _without_paths(cls, results: dict[str, JsonValue] | None) -> dict[str, JsonValue] | None:
+        """A session can be moved or handed on, so it does not say where it lies."""
+        return results and {key: value for key, value in results.items() if key not in ("session", "recording")}
+
+    @field_validator("layout")
+    @classmethod
+    def _has_targets(cls, layout: Layout) -> Layout:
+        if len(layout) < 2:
+            raise ValueError("it has fewer than 2 targets")
+        return layout
+
+
+def info_from(values: Mapping[str, Any]) -> SessionInfo:
+    """Values given by a program. Unlike in a file, an unknown key is a mistake."""
+    info = SessionInfo.model_validate(values)
+    if info.model_extra:
+        raise TypeError(f"A session has no {', '.join(info.model_extra)}.")
+    return info
+
+
+def read_info(path: Path) -> SessionInfo:
+    """The file's contents, or an `InputError` that names the session."""
+    damaged = f"Session {path.parent.name} is damaged: {path}"
+    remedy = "Restore it from a backup, or remove the session."
+    try:
+        with path.open("rb") as file:
+            values = json.loads(file.read(_MAX_BYTES))
+    except OSError as error:
+        raise InputError(f"{damaged} cannot be read ({error.strerror}). {remedy}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{damaged} is not whole JSON. {remedy}") from error
+    version = values.get("format_version") if isinstance(values, dict) else None
+    if not isinstance(version, int):
+        raise InputError(f"{damaged} has no format version. {remedy}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"Session {path.parent.name} has format version {version}, but this release reads up to version "
+            f"{FORMAT_VERSION}. Install a newer ssvep-speller to open it."
+        )
+    try:
+        return SessionInfo.model_validate(values)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        key = ".".join(map(str, problem["loc"]))
+        raise InputError(f"{damaged} has a bad '{key}' ({problem['msg']}). {remedy}") from error
+
+
+def write_info(path: Path, info: SessionInfo) -> None:
+    """Replace the file in one step, so that a reader or a crash never meets half of it."""
+    for attempts_left in reversed(range(_WRITE_ATTEMPTS)):
+        try:
+            with replacing(path) as file:
+                file.write(info.model_dump_json(indent=1).encode() + b"\n")
+            return
+        except OSError as error:
+            # Windows refuses to replace a file for the moment that another process reads it.
+            if not attempts_left or not isinstance(error, PermissionError):
+                raise SpellerError(
+                    f"Cannot write {path}: {error.strerror}. Check the free space and the permissions."
+                ) from error
+            time.sleep(0.02)
+
+
+def software_versions() -> dict[str, str]:
+    """The versions that could change a result."""
+    versions = {"python": platform.python_version(), "system": platform.system()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions
+
+
+def _pruned(values: Any, schema: Any) -> Any:
+    fields = getattr(schema, "model_fields", None)
+    if fields is None or not isinstance(values, dict):
+        return values
+    return {name: _pruned(value, fields[name].annotation) for name, value in values.items() if name in fields}
