@@ -17,11 +17,11 @@ Context = Callable[[Sequence[str], Sequence[str]], Floats]
 SENTENCE_START, SENTENCE_END = "<s>", "</s>"
 
 _LONGEST = 24
-_RESCORED = 400  # Words looked up in context per prediction; this bounds its time.
-_COMPLETIONS = 24
+_RESCORED = 150  # Words looked up in context per prediction; this bounds its time.
+_LIKELY = 0.02
 _CONTEXT_SHARE = 0.9
 _OWN_SHARE, _OWN_HALF_AT = 0.2, 200  # Own words reach half of their share after this many have been typed.
-_RECENT_CHARACTERS = 1000
+_RECENT_CHARACTERS = 600
 _UNKNOWN_WORD = 0.03
 _UNKNOWN_ENDS = 0.12
 _SENTENCE_ENDS = 0.1
@@ -42,7 +42,7 @@ class Prediction:
 
     Attributes:
         characters: Probability of each next character; a space stands for any end of the word.
-        completions: The likeliest words that begin as the current one does, best first.
+        completions: The likely words that begin as the current one does, best first.
         ending: Probability that the sentence ends with the last word.
     """
 
@@ -75,11 +75,13 @@ class LanguageModel:
         spelled = [(keys, word) for keys, word in spelled if 0 < len(keys) < _LONGEST]
         self._spellings = [keys for keys, _ in spelled]
         self._words = [word for _, word in spelled]
-        # (words, _LONGEST) code points; 0 after a word's end.
-        self._codes = np.array(self._spellings, f"U{_LONGEST}").view(np.uint32).reshape(-1, _LONGEST)
+        self._indices = {word: index for index, word in enumerate(self._words)}
+        # (_LONGEST, words) code points; 0 after a word's end.
+        self._codes = np.array(self._spellings, f"U{_LONGEST}").view(np.uint32).reshape(-1, _LONGEST).T.copy()
         self._general = np.array([frequencies.get(word, 0.0) for word in self._words])
         self._own = np.array([own.get(word, 0) for word in self._words], float)
         self._own_total = float(self._own.sum())
+        self._by_frequency = np.argsort(-self._general, kind="stable").astype(np.int32)
 
     def predict(self, text: str, doubted: Mapping[str, float] | None = None) -> Prediction:
         """What follows `text`. The weight of each word in `doubted` is multiplied by its value."""
@@ -93,7 +95,7 @@ class LanguageModel:
         span = self._span(keys)
         weights, new_words = self._weights(span, keys, before)
         for word, factor in (doubted or {}).items():
-            if (index := self._index(word)) in span:
+            if (index := self._indices.get(word, -1)) in span:
                 weights[index - span.start] *= factor
             elif word in new_words:
                 new_words[word] *= factor
@@ -103,7 +105,7 @@ class LanguageModel:
         ends = _UNKNOWN_ENDS if keys else 0.0
         mass = dict.fromkeys(self._letters, unknown * (1 - ends) / len(self._letters)) | {" ": unknown * ends}
         if span:
-            by_code = np.bincount(self._codes[span.start : span.stop, len(keys)], weights)
+            by_code = np.bincount(self._codes[len(keys), span.start : span.stop], weights)
             for code in np.flatnonzero(by_code):
                 following = chr(code) if code else " "
                 mass[following] = mass.get(following, 0.0) + float(by_code[code])
@@ -111,7 +113,8 @@ class LanguageModel:
             following = self._following(word, keys)
             mass[following] = mass.get(following, 0.0) + weight
 
-        likely = new_words | {self._words[span.start + k]: float(weights[k]) for k in _largest(weights, _COMPLETIONS)}
+        likely = {word: weight for word, weight in new_words.items() if weight > _LIKELY * total}
+        likely |= {self._words[span.start + k]: float(weights[k]) for k in np.flatnonzero(weights > _LIKELY * total)}
         return Prediction(
             {following: weight / total for following, weight in mass.items()},
             tuple(
@@ -128,32 +131,27 @@ class LanguageModel:
         weights = self._in_context(span, before) + per_use * self._own[span.start : span.stop]
         new_words = {}
         for word, count in recent.items():
-            if word.translate(self._folding).startswith(keys):
-                if (index := self._index(word)) in span:
-                    weights[index - span.start] += per_use * count
-                else:
-                    new_words[word] = per_use * count
+            if (index := self._indices.get(word, -1)) in span:
+                weights[index - span.start] += per_use * count
+            elif index < 0 and word.translate(self._folding).startswith(keys):
+                new_words[word] = per_use * count
         return weights, new_words
 
     def _in_context(self, span: range, before: str) -> Floats:
         general: Floats = self._general[span.start : span.stop]
         if self._context is None or not span:
             return general
-        common = _largest(general, _RESCORED)
-        found = self._context([self._words[span.start + k] for k in common], _history(before))
+        ranked = self._by_frequency
+        common = ranked[(ranked >= span.start) & (ranked < span.stop)][:_RESCORED] - span.start
+        found = self._context([self._words[index] for index in (span.start + common).tolist()], _history(before))
         # Words too rare to be looked up are taken to fare in this context as the typical common one does.
-        scores = general * min(float(np.median(found / (general[common] + 1e-12))), 1.0)
-        scores[common] = found
-        return _CONTEXT_SHARE * scores + (1 - _CONTEXT_SHARE) * general
+        typical = min(float(np.sort(found / (general[common] + 1e-12))[len(common) // 2]), 1.0)
+        scores = general * (_CONTEXT_SHARE * typical + 1 - _CONTEXT_SHARE)
+        scores[common] = _CONTEXT_SHARE * found + (1 - _CONTEXT_SHARE) * general[common]
+        return scores
 
     def _span(self, keys: str) -> range:
         return range(bisect_left(self._spellings, keys), bisect_left(self._spellings, keys + "\U0010ffff"))
-
-    def _index(self, word: str) -> int:
-        """The word's place in the vocabulary, or -1."""
-        keys = word.translate(self._folding)
-        alike = range(bisect_left(self._spellings, keys), bisect_left(self._spellings, keys + "\0"))
-        return next((index for index in alike if self._words[index] == word), -1)
 
     def _following(self, word: str, keys: str) -> str:
         return word.translate(self._folding)[len(keys) : len(keys) + 1] or " "
@@ -182,10 +180,3 @@ def _history(text: str) -> list[str]:
     *earlier, since_number = re.split(r"\d", sentence)
     words = words_in(since_number)
     return (words if earlier else [SENTENCE_START, *words])[-2:]
-
-
-def _largest(values: Floats, count: int) -> list[int]:
-    """Indices of the largest values, in no order."""
-    if len(values) <= count:
-        return list(range(len(values)))
-    return [int(index) for index in np.argpartition(values, -count)[-count:]]

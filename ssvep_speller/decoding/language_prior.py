@@ -54,7 +54,7 @@ def key_probabilities(
 
 def evenly(targets: int, lit: Collection[int]) -> Floats:
     """(targets,) equal probabilities for the lit keys."""
-    return np.isin(np.arange(targets), list(lit)) / len(lit)
+    return np.bincount(list(lit), minlength=targets) / len(lit)
 
 
 def with_no_key(keys: Floats, away: float | None = None) -> Floats:

@@ -15,7 +15,7 @@ from ssvep_speller.decoding.language_prior import UPTAKE, evenly, key_probabilit
 
 PHRASE, SPEAK, COPY, CLEAR = "phrase", "speak", "copy", "clear"
 _UNDO_DEPTH = 200
-_WORTH_READING = 0.04  # A less likely word saves less time than it takes to read.
+_WORTH_READING = 0.1  # A less likely word saves less time than it takes to read.
 _AWAY_AGAIN = 0.5  # The prior of looking away, after a trial that selected nothing.
 _PAGE_READING = 3  # A new page takes as long to find one's way on as this many suggestions.
 
