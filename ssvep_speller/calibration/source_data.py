@@ -184,7 +184,7 @@ def _by_promise(sessions: Sequence[Session]) -> list[Session]:
     """
     ranks: dict[str, int] = {}
     counts: Counter[tuple[str, bytes, str]] = Counter()
-    preferred = sorted(sessions[::-1], key=lambda session: not _has_a_block(session))
+    preferred = sorted(sessions, key=_has_a_block)[::-1]
     for session in preferred:
         kind = (session.info.participant, session.layout.frequencies.tobytes(), session.info.electrode)
         ranks[session.id] = counts[kind]
