@@ -20,10 +20,12 @@ _TRIGGER = re.compile(r"TRIG(GERS?)?|TRG|STIM?( ?\d+)?|STATUS|EVENTS?|MARKERS?",
 
 @dataclass(frozen=True, eq=False)
 class StreamLayout:
-    """Attributes:
-    columns: Where each of `info.channels` stands in a sample.
-    scales: (channels, 1) microvolts per value.
-    trigger_column: The first trigger channel, if there is one.
+    """How to turn a stream's samples into EEG.
+
+    Attributes:
+        columns: Where each of `info.channels` stands in a sample.
+        scales: (channels, 1) microvolts per value.
+        trigger_column: The first trigger channel, if there is one.
     """
 
     info: SourceInfo

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ssvep_speller.acquisition.drivers.trigger_codes import Edges, whole_codes
 from ssvep_speller.acquisition.lsl_discovery import matching_streams, only_stream
 from ssvep_speller.acquisition.lsl_metadata import stream_layout
 from ssvep_speller.acquisition.lsl_stamps import StampWatch
 from ssvep_speller.acquisition.source import Chunk, SourceInfo, SourceUnavailable
-from ssvep_speller.acquisition.trigger_line import TriggerLine
 from ssvep_speller.core import lsl
 
 _BUFFER_SECONDS = 30
@@ -76,7 +76,7 @@ class _Connection:
         self.offset: float = self.inlet.time_correction(_HANDSHAKE_SECONDS) if self._remote else 0.0
         self.inlet.open_stream(_HANDSHAKE_SECONDS)
         self._stamps = StampWatch(self.layout.info.sampling_rate)
-        self._line = TriggerLine()
+        self._edges = Edges()
         self._chunks: deque[Chunk] = deque()
         self._last_stamp: float | None = None
 
@@ -107,8 +107,10 @@ class _Connection:
             samples = (values.T[layout.columns] * layout.scales).astype(np.float32)
         for start, stop in pairwise(sorted({0, *lost, len(stamps)})):
             time = arrival if self._stamps.fault else float(stamps[stop - 1]) + self.offset
-            column = layout.trigger_column
-            triggers = () if column is None else self._line.triggers(values[start:stop, column].astype(float))
+            triggers: tuple[tuple[int, int], ...] = ()
+            if layout.trigger_column is not None:
+                # Above its low byte a trigger channel holds the amplifier's status.
+                triggers = self._edges(whole_codes(values[start:stop, layout.trigger_column].astype(float)) & 0xFF)
             self._chunks.append(Chunk(samples[:, start:stop], time, lost.get(start, 0), triggers, note=note))
 
 

@@ -6,8 +6,11 @@ from ssvep_speller.core.arrays import Floats
 
 _EXACT_PERIODS = 0.02
 _PROOF_SECONDS = (0.25, 10.0)  # Of exact stamps: at first, and once the sender has shown jitter.
-_MAX_FIRST_AGE_SECONDS = 5.0
-_MAX_AHEAD_SECONDS = 1.0
+_SURE_SECONDS = 1.5  # After so long, exact stamps are not just those inside one chunk.
+_SURE_JUMP_SECONDS = 0.05
+_SAME_CLOCK_SECONDS = 1.0
+_BACKLOG_SECONDS = 60.0  # No inlet holds older samples,
+_CATCH_UP_SECONDS = 2.0  # and none takes longer to hand over what it holds.
 _MAX_BACKWARDS_SECONDS = 0.5
 
 
@@ -22,6 +25,8 @@ class StampWatch:
         self.fault = ""
         self._rate = rate
         self._last: float | None = None
+        self._first: tuple[float, float] | None = None
+        self._agreed = False
         self._exact = 0
         self._needed = _PROOF_SECONDS[0] * rate
 
@@ -30,9 +35,13 @@ class StampWatch:
         if self.fault:
             return
         age = arrival - stamps[-1]
+        self._first = self._first or (arrival, float(stamps[-1]))
+        self._agreed = self._agreed or age <= _SAME_CLOCK_SECONDS
+        waited = min(arrival - self._first[0], stamps[-1] - self._first[1])
+        behind = not self._agreed and (age > _BACKLOG_SECONDS or waited > _CATCH_UP_SECONDS)
         if not np.isfinite(stamps).all():
             self.fault = "are not numbers"
-        elif age < -_MAX_AHEAD_SECONDS or (self._last is None and age > _MAX_FIRST_AGE_SECONDS):
+        elif behind or age < -_SAME_CLOCK_SECONDS:
             self.fault = f"are on another clock, {abs(age):.0f} s from this one"
         elif self._last is not None and stamps[-1] < self._last - _MAX_BACKWARDS_SECONDS:
             self.fault = f"ran backwards by {self._last - stamps[-1]:.1f} s"
@@ -51,7 +60,8 @@ class StampWatch:
             previous = index
             whole = round(periods[index])
             on_grid = abs(periods[index] - whole) <= _EXACT_PERIODS + 0.0005 * whole
-            if whole > 1 and on_grid and self._exact >= self._needed:
+            sure = steps[index] >= _SURE_JUMP_SECONDS and self._exact >= _SURE_SECONDS * self._rate
+            if whole > 1 and (on_grid or sure) and self._exact >= self._needed:
                 lost[index] = whole - 1
             else:
                 self._exact, self._needed = 0, _PROOF_SECONDS[1] * self._rate

@@ -16,9 +16,11 @@ _OFFSETS_KEPT = 25
 
 @dataclass(frozen=True)
 class Onset:
-    """Attributes:
-    sample: Column of the recording.
-    delay: Photodiode minus marker in seconds, when the photodiode saw this onset.
+    """Where a flicker began, and what showed it.
+
+    Attributes:
+        sample: Column of the recording.
+        delay: Photodiode minus marker in seconds, when the photodiode saw this onset.
     """
 
     sample: int

@@ -25,10 +25,12 @@ _MAINS_OVER_FLOOR = 6.0
 
 @dataclass(frozen=True)
 class ChannelQuality:
-    """Attributes:
-    amplitude: RMS from 3 to 45 Hz, in microvolts.
-    mains: RMS at the mains frequency, in microvolts.
-    impedance: In ohms, where the device sends it.
+    """One channel's figures.
+
+    Attributes:
+        amplitude: RMS from 3 to 45 Hz, in microvolts.
+        mains: RMS at the mains frequency, in microvolts.
+        impedance: In ohms, where the device sends it.
     """
 
     name: str

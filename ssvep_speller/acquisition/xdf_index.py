@@ -37,14 +37,16 @@ class Tally:
 
 @dataclass
 class Index:
-    """Attributes:
-    size: Bytes in the file.
-    whole: Bytes up to the end of the last sound chunk.
-    open_end: The same without closing footers, which is where a resumed recording goes on.
-    tallies: One for each stream whose header is there.
-    eeg: (offset, samples) of each run of EEG records.
-    events: (time, JSON) pairs.
-    triggers: (column, code) pairs.
+    """What a recording holds, and where.
+
+    Attributes:
+        size: Bytes in the file.
+        whole: Bytes up to the end of the last sound chunk.
+        open_end: The same without closing footers, which is where a resumed recording goes on.
+        tallies: One for each stream whose header is there.
+        eeg: (offset, samples) of each run of EEG records.
+        events: (time, JSON) pairs.
+        triggers: (column, code) pairs.
     """
 
     size: int

@@ -1,0 +1,92 @@
+"""Reading `BOARD?option=value&...`, the part of a source after `brainflow:`."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from brainflow.board_shim import BoardIds, BrainFlowInputParams
+
+from ssvep_speller.core.channels import canonical
+from ssvep_speller.core.errors import InputError, suggest
+
+_BOARDS = {board.name.lower().replace("_board", ""): board.value for board in BoardIds if board != BoardIds.NO_BOARD}
+_BOARDS["playback"] = BoardIds.PLAYBACK_FILE_BOARD.value
+_RELAYS = (BoardIds.PLAYBACK_FILE_BOARD, BoardIds.STREAMING_BOARD)
+_OWN_OPTIONS = ("channels", "scale", "config")
+
+
+@dataclass
+class BoardSpec:
+    """A board and how to reach it.
+
+    Attributes:
+        channels: Names for the board's EEG channels, in its order; empty keeps BrainFlow's.
+        scale: Microvolts per value.
+        commands: Sent with `config_board` before the data start.
+    """
+
+    board: int
+    parameters: BrainFlowInputParams = field(default_factory=BrainFlowInputParams)
+    channels: tuple[str, ...] = ()
+    scale: float = 1.0
+    commands: tuple[str, ...] = ()
+
+    @property
+    def master(self) -> int:
+        """The board whose rows the data have."""
+        return int(self.parameters.master_board) if self.board in _RELAYS else self.board
+
+
+def parse_board(text: str) -> BoardSpec:
+    """A board by name or number, with any of BrainFlow's input parameters and our own options."""
+    name, _, query = text.partition("?")
+    try:
+        spec = BoardSpec(_board(name))
+        for option in filter(str.strip, query.split("&")):
+            key, _, value = option.partition("=")
+            _set(spec, key.strip().lower(), unquote(value.strip()))
+        if spec.master in (BoardIds.NO_BOARD, *_RELAYS):
+            raise ValueError("add the board that the data came from, as in &master_board=cyton.")
+        if spec.board == BoardIds.PLAYBACK_FILE_BOARD and not Path(spec.parameters.file).is_file():
+            raise ValueError(f"there is no file '{spec.parameters.file}'. Name one as in ?file=recording.csv.")
+    except ValueError as error:
+        raise InputError(f"Source brainflow:{text}: {error}") from error
+    return spec
+
+
+def _board(name: str) -> int:
+    bare = _squeezed(name)
+    for known, number in _BOARDS.items():
+        if bare == _squeezed(known) or name.strip() == str(number):
+            return int(number)
+    raise ValueError(f"'{name}' is no BrainFlow board. {suggest(name.lower(), _BOARDS)}")
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"board|[ _+-]", "", name.lower())
+
+
+def _set(spec: BoardSpec, key: str, value: str) -> None:
+    defaults = vars(BrainFlowInputParams())
+    if key == "channels":
+        spec.channels = tuple(name.strip() for name in value.split(","))
+        if not all(spec.channels) or len(set(map(canonical, spec.channels))) < len(spec.channels):
+            raise ValueError("channels needs a name of its own for each channel, with commas between.")
+    elif key == "scale":
+        spec.scale = float(value) if re.fullmatch(r"\d*\.?\d+(e[+-]?\d+)?", value.lower()) else 0.0
+        if not 0 < spec.scale < math.inf:
+            raise ValueError(f"scale is '{value}'. Give microvolts per value, such as 1e6 for volts.")
+    elif key == "config":
+        spec.commands += (value,)
+    elif key == "master_board":
+        spec.parameters.master_board = _board(value)
+    elif key not in defaults:
+        raise ValueError(f"'{key}' is unknown. {suggest(key, [*defaults, *_OWN_OPTIONS])}")
+    elif isinstance(defaults[key], str):
+        setattr(spec.parameters, key, value)
+    elif value.isdecimal():
+        setattr(spec.parameters, key, int(value))
+    else:
+        raise ValueError(f"{key} is '{value}'. Give a whole number.")

@@ -1,0 +1,33 @@
+"""`speller check`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from ssvep_speller.app.options import Config, Json, Participant, Set, SourceSpec, settings_from
+from ssvep_speller.app.output import Output
+
+
+def check(
+    seconds: Annotated[float, Option("--seconds", metavar="S", help="How long to listen.")] = 5.0,
+    source: SourceSpec = None,
+    participant: Participant = None,
+    config: Config = None,
+    assignments: Set = None,
+    # Unused, but taken so that one set of options serves a check and the run that follows it.
+    library: Annotated[str, Option("--library", hidden=True)] = "",
+    headless: Annotated[bool, Option("--headless", hidden=True)] = False,
+    as_json: Json = False,
+) -> None:
+    """Check the signal: each channel's state, the true rate, lost samples and triggers. Nothing is stored."""
+    from ssvep_speller.app.signal_report import as_page, as_values, run_check
+    from ssvep_speller.core.errors import InputError
+
+    output = Output(as_json)
+    if not 0.25 <= seconds <= 86400:
+        raise InputError(f"--seconds is {seconds:g}. Give a time from 0.25 to 86400.")
+    result = run_check(settings_from(config, assignments, source=source, participant=participant), seconds, output.say)
+    output.show(as_page(result))
+    if result.health.fatal:
+        raise result.health.fatal
+    output.result(as_values(result))

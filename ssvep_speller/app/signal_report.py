@@ -1,0 +1,89 @@
+"""Running `speller check`, and its result for people and for programs."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import asdict
+from typing import Any
+
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+
+from ssvep_speller.acquisition.acquirer import Acquirer
+from ssvep_speller.acquisition.check import SignalCheck, check_signal
+from ssvep_speller.acquisition.simulation.stand_in import is_stand_in, launch
+from ssvep_speller.acquisition.sources import open_source
+from ssvep_speller.config.settings import Settings
+
+_COLOURS = {"good": "green", "noisy": "yellow", "bridged": "yellow"}
+_ORIGINS = {"live": "", "simulated": " (simulated EEG)", "replay": " (replayed EEG)"}
+_TRIGGERS_SHOWN = 40
+
+
+def run_check(settings: Settings, seconds: float, say: Callable[[str], None]) -> SignalCheck:
+    """Connect to the source of the settings, check it, and release it."""
+    spec = settings.headset.source
+    with ExitStack() as stack:
+        say(f"Connecting to {spec} ...")
+        if is_stand_in(spec):
+            stand_in = launch(spec, settings, markers=None)
+            stack.callback(stand_in.stop)
+            spec = stand_in.source
+        acquirer = Acquirer(open_source(spec, settings.headset), settings.headset)
+        stack.callback(acquirer.stop)
+        info = acquirer.start()
+        say(f"Listening for {seconds:g} s ...")
+        return check_signal(acquirer, info, settings.headset, seconds)
+
+
+def as_values(check: SignalCheck) -> dict[str, Any]:
+    health = check.health
+    return {
+        "sampling_rate": check.info.sampling_rate,
+        "channels": check.info.channels,
+        "samples": health.received_samples,
+        "lost_samples": health.lost_samples,
+        "triggers": health.triggers,
+        "measured_rate": health.measured_rate,
+        "origin": check.info.origin,
+        "mains": check.quality.mains_hz,
+        "decoded_channels": check.usable,
+        "quality": [asdict(channel) for channel in check.quality.channels],
+        "warnings": check.warnings,
+    }
+
+
+def as_page(check: SignalCheck) -> Group:
+    info, health, quality = check.info, check.health, check.quality
+    measured = f"{health.measured_rate:.1f} Hz measured" if health.measured_rate else "too short to measure"
+    triggers = " ".join(map(str, health.triggers[:_TRIGGERS_SHOWN])) or "none"
+    if len(health.triggers) > _TRIGGERS_SHOWN:
+        triggers += f" ... ({len(health.triggers)} in all)"
+    lines = [
+        f"Source    {info.name}{_ORIGINS[info.origin]}",
+        f"Rate      {info.sampling_rate:g} Hz stated, {measured}",
+        f"Samples   {health.received_samples} received, {health.lost_samples} lost",
+        f"Mains     {f'{quality.mains_hz:g} Hz' if quality.mains_hz else 'none seen'}",
+        f"Triggers  {triggers}",
+        *(check.warnings or ["The channels to decode from are in order."]),
+    ]
+    return Group(_channel_table(check), Text("\n".join(["", *lines])))
+
+
+def _channel_table(check: SignalCheck) -> Table:
+    impedances = any(channel.impedance is not None for channel in check.quality.channels)
+    table = Table("Channel", "Decoded", "State", box=None, pad_edge=False)
+    for title in ("RMS 3-45 Hz (uV)", "Mains (uV)", *["Impedance (kOhm)"] * impedances):
+        table.add_column(title, justify="right")
+    decoded = check.usable
+    for channel in check.quality.channels:
+        kilohms = "" if channel.impedance is None else f"{channel.impedance / 1000:.1f}"
+        table.add_row(
+            Text(channel.name),
+            "yes" if channel.name in decoded else "",
+            Text(channel.state, _COLOURS.get(channel.state, "red")),
+            f"{channel.amplitude:.1f}",
+            f"{channel.mains:.1f}",
+            *[kilohms] * impedances,
+        )
+    return table
