@@ -7,7 +7,8 @@ from importlib.util import find_spec
 
 import typer
 
-from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.errors import InputError, describe
+from ssvep_speller.stimulus.virtual_display import has_screen
 
 # Command, then the module in `commands` whose function of the same name runs it.
 _COMMANDS = {
@@ -58,20 +59,13 @@ def main() -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     try:
+        if not arguments and has_screen():
+            from ssvep_speller.app.console.start import open_start_window
+
+            sys.exit(open_start_window())
         build_app()(arguments, prog_name="speller")
     except Exception as error:
         if debug:
             raise
         print(f"speller: {describe(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-
-
-def describe(error: BaseException) -> str:
-    """Any error as one message for the operator."""
-    if isinstance(error, SpellerError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "Out of memory. Close other programs, or work on fewer data at a time."
-    if isinstance(error, OSError):
-        return f"{error}. Check the path, its permissions and the free space."
-    return f"Unexpected {type(error).__name__}: {error}. Run again with --debug and report the traceback."

@@ -16,6 +16,7 @@ class Output:
     def __init__(self, as_json: bool) -> None:
         from rich.console import Console
 
+        self.as_json = as_json
         self._stdout: int | None = None
         if as_json:
             sys.stdout.flush()

@@ -89,9 +89,10 @@ def _read_arrays(path: Path) -> Fields:
             if key not in _REQUIRED + _OPTIONAL:
                 continue
             with archive.open(member) as file:
-                first = np.lib.format.read_magic(file) == (1, 0)
-                header = np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
-                shape, _, dtype = header(file)
+                if np.lib.format.read_magic(file) == (1, 0):
+                    shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+                else:
+                    shape, _, dtype = np.lib.format.read_array_header_2_0(file)
                 if dtype.hasobject:
                     raise InputError(f"{key} holds pickled objects. Save plain numbers or strings.")
                 most = limits.MAX_ARRAY_BYTES if key == "eeg" else 8 * limits.MAX_TRIALS

@@ -17,3 +17,14 @@ def suggest(word: str, allowed: Iterable[str]) -> str:
     words = list(allowed)
     close = get_close_matches(word, words, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(words)}."
+
+
+def describe(error: BaseException) -> str:
+    """Any error as one message for the operator."""
+    if isinstance(error, SpellerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Close other programs, or work on fewer data at a time."
+    if isinstance(error, OSError):
+        return f"{error}. Check the path, its permissions and the free space."
+    return f"Unexpected {type(error).__name__}: {error}. Run again with --debug and report the traceback."

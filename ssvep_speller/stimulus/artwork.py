@@ -46,7 +46,7 @@ def _rounded(width: int, height: int, radius: int, colour: Colour) -> Image.Imag
 def key(label: str, box: Box, font_size: float) -> Image.Image:
     """A white key with a black label. The renderer multiplies it by the key's luminance."""
     image = _rounded(box.width, box.height, box.height // 8, (255, 255, 255)).copy()
-    text = _SYMBOLS.get(label, label)
+    text = _SYMBOLS.get(label, label.strip())
     draw = ImageDraw.Draw(image)
     pixels = font_size * min(box.height, box.width) * (0.46 if len(text) == 1 else 0.26)
     if len(text) > 10 and " " in text:

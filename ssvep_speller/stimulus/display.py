@@ -43,6 +43,8 @@ class Display:
         from ssvep_speller.stimulus.renderer import Renderer
 
         self._window = window
+        self._virtual = virtual
+        self._shown: Scene | None = None
         self._finish_drawing = gl.glFinish
         self._presses: list[KeyPress] = []
         window.winHandle.push_handlers(on_key_press=self._key_pressed, on_close=self._closed)
@@ -55,7 +57,7 @@ class Display:
         # The first drawing of anything is slow, so it is done now and never shown.
         self.draw(Scene(layout.labels, cue=0))
         window.clearBuffer()
-        waiting = Scene(layout.labels, notice=Notice("Getting ready", "Checking the screen and the headset."))
+        waiting = Scene(layout.labels, notice=Notice("Getting ready"))
         self.show(waiting)
         self.refresh = _NO_REFRESH if virtual else measure_refresh(lambda: self.show(waiting).time)
         self.rate = _frame_rate(self.refresh, settings)
@@ -66,6 +68,12 @@ class Display:
 
     def show(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
         """Draw a frame and wait until it appears. `at_flip` is then given its time, before anything else."""
+        # A virtual display keeps its picture, and drawing it again in software would cost a third of a core.
+        if self._virtual and self._pacer and scene is self._shown and not scene.flicker:
+            time = self._pacer.wait()
+            if at_flip:
+                at_flip(time)
+            return Flip(time)
         self.draw(scene)
         return self.flip(scene, at_flip)
 
@@ -73,7 +81,7 @@ class Display:
         self._renderer.draw(scene, self._counter.upcoming(lsl.now()), self.rate)
 
     def flip(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
-        time = 0.0
+        time, self._shown = 0.0, scene
         if self._pacer:
             self._finish_drawing()
             time = self._pacer.wait()

@@ -6,7 +6,7 @@ from ssvep_speller.core.arrays import Floats
 
 
 def luminance(frequencies: Floats, phases: Floats, refresh: int, refresh_rate: float, contrast: float = 1.0) -> Floats:
-    """(targets,) light from 0 to 1, `refresh` refreshes after onset: (1 + contrast sin(2 pi f n / rate + phase)) / 2."""
+    """(targets,) light from 0 to 1 at refresh n after onset: (1 + contrast sin(2 pi f n / rate + phase)) / 2."""
     light: Floats = (1 + contrast * np.sin(2 * np.pi * frequencies * (refresh / refresh_rate) + phases)) / 2
     return light
 

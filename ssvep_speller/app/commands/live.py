@@ -1,0 +1,140 @@
+"""`speller demo`, `calibrate`, `copy`, `spell` and `run`. Each makes a protocol, and one machine runs them all."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ssvep_speller.app import options
+from ssvep_speller.app.output import Output
+from ssvep_speller.core.errors import InputError
+
+if TYPE_CHECKING:
+    from ssvep_speller.config.protocol import Protocol
+    from ssvep_speller.config.settings import Settings
+
+_DEMO_TEXT = "HELLO FROM MY BRAIN."
+_Calibrate = Annotated[int, Option("--calibrate", metavar="N", min=0, help="Calibration blocks to run first.")]
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """The options of every live command."""
+
+    participant: options.Participant = None
+    source: options.SourceSpec = None
+    layout: options.LayoutName = None
+    method: options.Method = None
+    window: options.Window = None
+    source_data: options.SourceData = None
+    config: options.Config = None
+    assignments: options.Set = None
+    library: options.LibraryFolder = None
+    console: Annotated[bool, Option("--console", help="Open the operator's console beside the run.")] = False
+    headless: options.Headless = False
+    as_json: options.Json = False
+
+    def settings(self, protocol: "Protocol") -> "Settings":
+        from ssvep_speller.config.settings import Settings
+
+        flags = {name: getattr(self, name) for name in ("participant", "source", "layout", "method", "window")}
+        base = Settings().changed(protocol.settings, protocol.name)
+        return options.settings_from(self.config, self.assignments, base, **flags)
+
+    def run(self, task: str, protocol: "Protocol", resume: bool = False) -> None:
+        output, settings = Output(self.as_json), self.settings(protocol)
+        from ssvep_speller.app.live.command import run_live
+        from ssvep_speller.app.live.session_run import Options
+
+        chosen = Options(task, tuple(self.source_data or protocol.source_data), self.headless, self.console)
+        run_live(protocol, settings, self.library, chosen, output, resume)
+
+    def run_steps(self, task: str, calibrate: int, *steps: dict[str, Any], **protocol: Any) -> None:
+        from ssvep_speller.config.protocol import Protocol
+        from ssvep_speller.config.schema.base import validated
+
+        first = [{"task": "calibration", "blocks": calibrate}] if calibrate else []
+        self.run(task, validated(Protocol, {"name": task, "steps": [*first, *steps], **protocol}, "Command line"))
+
+
+def _with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `_Shared` in place of the command's first parameter."""
+    shared = inspect.signature(_Shared).parameters
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        command(_Shared(**{name: values.pop(name) for name in shared}), **values)
+
+    parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared.values()]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+@_with_shared_options
+def demo(shared: _Shared, text: Annotated[str, Option("--text", help="The sentence to spell.")] = _DEMO_TEXT) -> None:
+    """Calibrate and copy-spell with the simulated participant. No hardware is needed."""
+    from ssvep_speller.stimulus.virtual_display import has_screen
+
+    shared = replace(shared, headless=shared.headless or not has_screen())
+    settings = {"headset.source": "simulated", "timing.rest": 3}
+    shared.run_steps("demo", 1, {"task": "copy", "text": text}, settings=settings, source_data=["none"])
+
+
+@_with_shared_options
+def calibrate(
+    shared: _Shared, blocks: Annotated[int, Option("--blocks", metavar="N", min=1, help="How many blocks.")] = 1
+) -> None:
+    """Record a calibration, and estimate the accuracy that it will give."""
+    shared.run_steps("calibrate", blocks)
+
+
+@_with_shared_options
+def copy(
+    shared: _Shared,
+    text: Annotated[str | None, Option("--text", help="The text to cue.")] = None,
+    blocks: Annotated[
+        int, Option("--blocks", metavar="N", min=1, help="How often to cue the text, or else every target.")
+    ] = 1,
+    calibrate: _Calibrate = 0,
+) -> None:
+    """Cued copy-spelling."""
+    if text == "":
+        raise InputError("--text is empty. Give a text, or leave it out to cue every target.")
+    shared.run_steps("copy", calibrate, {"task": "copy", "text": text or "", "blocks": blocks})
+
+
+@_with_shared_options
+def spell(
+    shared: _Shared,
+    calibrate: _Calibrate = 0,
+    no_language_model: Annotated[bool, Option("--no-language-model", help="No prior and no suggestions.")] = False,
+    intend: Annotated[
+        str, Option("--intend", metavar="TEXT", help="What a simulated participant types; the run then ends.")
+    ] = "",
+) -> None:
+    """Free spelling, until Esc."""
+    step = {"task": "spell", "intend": intend, "language_model": False if no_language_model else None}
+    shared.run_steps("spell", calibrate, step)
+
+
+@_with_shared_options
+def run(
+    shared: _Shared,
+    file: Annotated[str, Argument(metavar="FILE", help="A protocol file, or the name of a shipped one.")],
+    dry_run: Annotated[bool, Option("--dry-run", help="Only check it and print its duration.")] = False,
+    restart: Annotated[bool, Option("--restart", help="Start afresh, even if the last run was interrupted.")] = False,
+) -> None:
+    """Run an experiment protocol. An interrupted run resumes at its first unfinished block."""
+    from ssvep_speller.config.protocol import load_protocol
+
+    protocol = load_protocol(file)
+    if dry_run:
+        from ssvep_speller.app.live.command import show_plan
+
+        show_plan(protocol, shared.settings(protocol), shared.library, Output(shared.as_json))
+    else:
+        shared.run("run", protocol, resume=not restart)

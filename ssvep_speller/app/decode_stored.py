@@ -1,0 +1,131 @@
+"""Decoding an epochs file or a session, and showing the decisions."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from rich.table import Table
+
+from ssvep_speller.app.output import Output
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.rerun import rerun
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.source_data import file_digest, gather
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.epochs import NO_KEY, Epochs
+from ssvep_speller.core.epochs_file import load_epochs
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.events import Fit
+from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.training import Trainer
+
+
+@dataclass(frozen=True)
+class Request:
+    """`settings` applies the command's options to the settings that it is given."""
+
+    name: str
+    calibration: str | None
+    source_data: tuple[str, ...]
+    settings: Callable[[Settings], Settings]
+
+
+@dataclass(frozen=True)
+class _Decoded:
+    """`cues` holds each trial's true label, or None where that is unknown."""
+
+    decisions: list[Decision]
+    cues: list[int | None]
+    simulated: bool
+
+
+def decode_stored(request: Request, folder: Path | None, output: Output) -> None:
+    library = Library(folder)
+    session = _session(library, request.name)
+    if session and any(isinstance(event, Fit) for event in session.events()) and not request.calibration:
+        decoded = _decode_session(request, session, library, output)
+    else:
+        decoded = _decode_epochs(request, _epochs(library, request.name), library, output)
+    pairs = list(zip(decoded.decisions, decoded.cues, strict=True))
+    hits = [(NO_KEY if d.target is None else d.target) == cue for d, cue in pairs if cue is not None]
+    accuracy = sum(hits) / len(hits) if hits else None
+    if not output.as_json:
+        table = Table("Trial", "Target", "Confidence", "Window (s)", "Cued", box=None)
+        for number, (decision, cue) in enumerate(pairs):
+            target = "none" if decision.target is None else str(decision.target)
+            cued = {None: "", NO_KEY: "none"}.get(cue, str(cue))
+            table.add_row(str(number), target, f"{decision.confidence:.2f}", f"{decision.window:.2f}", cued)
+        output.show(table)
+    if accuracy is not None:
+        output.show(f"Accuracy {accuracy:.1%} ({sum(hits)} of {len(hits)}){', simulated EEG' * decoded.simulated}")
+    trials = [asdict(decision) for decision in decoded.decisions]
+    output.result({"trials": trials, "accuracy": accuracy, "simulated": decoded.simulated})
+
+
+def _session(library: Library, name: str) -> Session | None:
+    if library.locate(name):
+        return library.find(name)
+    if Path(name).suffix.lower() == ".xdf":
+        raise InputError(f"{name} has no session.json beside it. Keep the two together, or use `speller import`.")
+    return None
+
+
+def _epochs(library: Library, name: str) -> Epochs:
+    if (session := _session(library, name)) is None:
+        return load_epochs(name)
+    if (epochs := session.epochs()) is None:
+        raise InputError(f"Session {session.id} has no cued trials. Choose a calibration or copy-spelling session.")
+    return epochs
+
+
+def _decode_epochs(request: Request, epochs: Epochs, library: Library, output: Output) -> _Decoded:
+    settings = request.settings(Settings(decoding=DecodingSettings(adapt=False)))
+    calibration = _epochs(library, request.calibration) if request.calibration else None
+    participant = settings.participant or epochs.participant or (calibration.participant if calibration else "")
+    epochs = replace(epochs, participant=participant)
+    # The library is used only when asked for, so that a result depends on the command line alone.
+    digest = file_digest(request.name) if Path(request.name).is_file() else None
+    sources = gather(library, request.source_data or ["none"], participant, epochs.simulated, [epochs.name], digest)
+    mains = None if settings.headset.mains == "auto" else float(settings.headset.mains)
+    setup = setup_for(epochs, settings.decoding, settings.headset.channels, mains)
+    for sentence in sources.skipped:
+        output.say(sentence)
+    trainer = Trainer(setup, settings.decoding, sources.epochs)
+    for sentence in trainer.skipped:
+        output.say(sentence)
+    selector = trainer.fit(calibration)
+    for sentence in selector.report.notes:
+        output.say(sentence)
+    cues = [None] * len(epochs) if epochs.labels is None else epochs.labels.tolist()
+    return _Decoded(decide_all(selector, epochs), cues, epochs.simulated)
+
+
+def _decode_session(request: Request, session: Session, library: Library, output: Output) -> _Decoded:
+    recording = session.recording()
+    if recording is None:
+        raise InputError(f"Session {session.id} recorded nothing. Choose another.")
+
+    def fit_plan(fit: Fit) -> tuple[DecodingSettings, tuple[Epochs, ...]]:
+        stored = session.settings.changed({"decoding": fit.decoding}, f"Session {session.id}")
+        names = request.source_data or tuple(name for name in fit.source_data if still_there(name))
+        if names not in loaded:
+            found = gather(library, names or ["none"], session.info.participant, session.simulated, [session.id])
+            loaded[names] = found.epochs
+            for sentence in found.skipped:
+                output.say(sentence)
+        return request.settings(stored).decoding, loaded[names]
+
+    def still_there(name: str) -> bool:
+        if not (there := bool(Path(name).is_file() or library.locate(name))):
+            output.say(f"Source data {name} are gone, so decisions may differ from the live ones.")
+        return there
+
+    loaded: dict[tuple[str, ...], tuple[Epochs, ...]] = {}
+    trials = list(rerun(session, recording, fit_plan))
+    if not trials:
+        raise InputError(f"Session {session.id} decoded no trials. To test its calibration, use `speller evaluate`.")
+    same = sum((d.target, d.window) == (record.selected, record.window) for record, d in trials)
+    output.show(f"{same} of {len(trials)} decisions are the same as they were live.")
+    return _Decoded([decision for _, decision in trials], [record.cue for record, _ in trials], session.simulated)

@@ -1,0 +1,77 @@
+"""The frame loop: it joins the machine to the window, the markers, the triggers and the worker."""
+
+import gc
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ssvep_speller.app.console.messages import Command
+from ssvep_speller.app.live.machine import Machine
+from ssvep_speller.app.live.messages import FromWorker, ToWorker
+from ssvep_speller.app.live.stage import Typed
+from ssvep_speller.app.live.worker_link import WorkerLink
+from ssvep_speller.core import lsl
+from ssvep_speller.core.events import Flicker, Marker, Stop
+from ssvep_speller.stimulus.display import Display, Flip, KeyPress
+from ssvep_speller.stimulus.markers import MarkerOutlet
+from ssvep_speller.stimulus.scene import Scene
+from ssvep_speller.stimulus.triggers import Trigger
+
+News = FromWorker | ToWorker | Typed
+
+
+@dataclass(frozen=True)
+class FrameLoop:
+    """`between_flickers` is given the news since its last call, and may be slow: it never runs while keys flicker."""
+
+    machine: Machine
+    display: Display
+    worker: WorkerLink
+    markers: MarkerOutlet
+    trigger: Trigger
+    between_flickers: Callable[[list[News]], None]
+
+    def run(self, blank: Scene) -> None:
+        """Until the machine ends. However that happens, `blank` replaces the flicker at once."""
+        gc.collect()
+        # With all that is loaded set aside, a collection between trials takes microseconds.
+        gc.freeze()
+        gc.disable()
+        try:
+            self._frames()
+        finally:
+            gc.enable()
+            self.display.show(blank)
+
+    def _frames(self) -> None:
+        flip = Flip(lsl.now())
+        news: list[News] = []
+        while True:
+            messages = self.worker.receive()
+            commands = [self._command(press) for press in self.display.key_presses()]
+            frame = self.machine.advance(flip.time, flip.dropped, [*messages, *commands])
+            news += messages
+            for message in self.machine.take_outbox():
+                if not isinstance(message, Typed):
+                    self.worker.send(message)
+                news.append(message)
+            if frame is None:
+                self.between_flickers(news)
+                return
+            flip = self.display.show(frame.scene, partial(self._at_flip, frame.marker))
+            if not frame.scene.flicker:
+                self.between_flickers(news)
+                news = []
+            if isinstance(frame.marker, Stop):
+                gc.collect()
+
+    def _at_flip(self, marker: Marker | None, time: float) -> None:
+        if isinstance(marker, Flicker):
+            self.trigger.send(marker.code)
+        else:
+            self.trigger.tick()
+        if marker:
+            self.markers.send(marker, time)
+
+    def _command(self, press: KeyPress) -> Command:
+        return Command("start" if press == "pause" and self.machine.paused else press)

@@ -1,0 +1,134 @@
+"""The session logic: a pure state machine that runs any plan. Times and messages in, frames out."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.app.live.messages import FromWorker, Showing, ToWorker
+from ssvep_speller.app.live.stage import Frame, RepeatBlock, Script, Stage, Stopped, Typed
+from ssvep_speller.app.live.tasks import BlockScript, TextPrior
+from ssvep_speller.app.live.wording import SEIZURE_WARNING, describe_block, describe_fit
+from ssvep_speller.calibration.plan import Block
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.core.events import BlockEnd, Discard
+from ssvep_speller.stimulus.scene import Notice, Scene
+
+
+@dataclass(frozen=True)
+class Programme:
+    """What a machine runs.
+
+    Attributes:
+        blocks: Those still to do.
+        composer_for: Called as a block of free spelling begins.
+        priors: By step, the language prior of copy-spelling where it is on.
+        warn: Ask for the seizure warning to be acknowledged first.
+        may_repeat: Whether calibration trials may be repeated for dropped frames.
+        remark: Shown in the status line throughout.
+    """
+
+    layout: Layout
+    blocks: Sequence[Block]
+    composer_for: Callable[[Block], Composer]
+    priors: Mapping[int, TextPrior] = field(default_factory=dict)
+    first_trial: int = 0
+    warn: bool = True
+    may_repeat: bool = True
+    remark: str = ""
+
+
+class Machine:
+    """`finished` turns true when the whole plan has been run, as opposed to stopped."""
+
+    def __init__(self, programme: Programme, frame_rate: float) -> None:
+        self.finished = False
+        self._programme = programme
+        self._stage = Stage(programme.layout, frame_rate, programme.first_trial)
+        self._script = self._run()
+        self._calibration_summary = ""
+
+    @property
+    def paused(self) -> bool:
+        return self._stage.paused
+
+    def advance(self, time: float, dropped: int, messages: Iterable[FromWorker]) -> Frame | None:
+        """Given when the last frame appeared and what has happened since, the next frame; None at the end."""
+        self._stage.time = time
+        self._stage.dropped += dropped
+        for message in messages:
+            self._stage.receive(message)
+        return next(self._script, None)
+
+    def take_outbox(self) -> list[ToWorker | Typed]:
+        messages, self._stage.outbox = self._stage.outbox, []
+        return messages
+
+    def _run(self) -> Script[None]:
+        blocks = self._programme.blocks
+        scripts: dict[int, BlockScript] = {}
+        position, warned = 0, not self._programme.warn
+        while position < len(blocks):
+            try:
+                if not warned:
+                    yield from self._stage.notice(lambda _: SEIZURE_WARNING, None)
+                    warned = True
+                yield from self._block(position, scripts)
+                position += 1
+            except RepeatBlock:
+                position = self._rewind(position, scripts)
+            except Stopped:
+                # Free spelling without an end of its own is meant to be ended like this.
+                spec = blocks[position].spec
+                open_ended = spec.task == "spell" and not (spec.seconds or spec.intend)
+                self.finished = warned and open_ended and position == len(blocks) - 1
+                return
+        self.finished = True
+
+    def _block(self, position: int, scripts: dict[int, BlockScript]) -> Script[None]:
+        programme, stage = self._programme, self._stage
+        block = programme.blocks[position]
+        title = describe_block(block)
+        status = "  \N{MIDDLE DOT}  ".join(filter(None, (title, programme.remark)))
+        keyboard = Scene(programme.layout.labels, tuple(range(len(programme.layout))), status=status)
+        if block.spec.task == "rest":
+            yield from self._rest(block.spec.seconds, block.spec.text)
+        else:
+            if block.rest_before and position:
+                yield from self._rest(block.rest_before, f"Next: {title}.")
+            if block.decodes:
+                yield from stage.fit(block.settings.decoding, keyboard)
+            stage.outbox.append(Showing(status))
+            script = scripts[position] = BlockScript(stage, programme.layout, block, status)
+            if block.spec.task == "calibration":
+                yield from script.calibrate(programme.may_repeat)
+            elif block.spec.task == "copy":
+                yield from script.copy(programme.priors.get(block.step))
+            else:
+                composer = programme.composer_for(block)
+                # Making it takes a moment, which must not come out of the first gaze shift.
+                yield Frame(Scene(composer.labels, composer.flickering, typed=composer.text, status=status))
+                yield from script.spell(composer)
+        stage.outbox.append(BlockEnd(step=block.step, block=block.index))
+        following = next((later for later in programme.blocks[position + 1 :] if later.spec.task != "rest"), None)
+        if block.spec.task == "calibration" and (following is None or following.decodes):
+            ready = yield from stage.fit((following or block).settings.decoding, keyboard)
+            self._calibration_summary = "\n".join(describe_fit(ready))
+
+    def _rest(self, seconds: float | None, words: str) -> Script[None]:
+        body, self._calibration_summary = f"{self._calibration_summary}\n{words}".strip(), ""
+
+        def notice(left: float) -> Notice:
+            countdown = f"Going on in {math.ceil(left)} s      " if math.isfinite(left) else ""
+            return Notice("Rest", body, f"{countdown}Enter  go on now      Esc  stop")
+
+        yield from self._stage.notice(notice, seconds)
+
+    def _rewind(self, position: int, scripts: dict[int, BlockScript]) -> int:
+        """Discard the block under way or, in the rest after one, that block. Free spelling is never discarded."""
+        latest = max((place for place, script in scripts.items() if script.trials), default=None)
+        if latest is None or self._programme.blocks[latest].spec.task == "spell":
+            return position
+        trials = tuple(scripts.pop(latest).trials)
+        self._stage.outbox.append(Discard(trials=trials, reason="block repeated by the operator"))
+        return latest

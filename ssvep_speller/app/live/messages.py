@@ -1,0 +1,136 @@
+"""What the session logic and the worker tell each other, over a pipe."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.app.console.messages import Command
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.arrays import Ints
+from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.events import BlockEnd, Discard, Note, OnsetOrigin, Task, TrialRecord
+from ssvep_speller.decoding.interface import Decision, FitReport
+
+
+@dataclass(frozen=True, eq=False)
+class Need:
+    """A model that the run will ask for, and the (targets,) calibration trials that there will be by then."""
+
+    decoding: DecodingSettings
+    trials_per_target: Ints
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What the worker starts with.
+
+    Attributes:
+        source: The spec to acquire from, which for a stand-in is its LSL stream.
+        markers: `uid` of the speller's marker stream.
+        source_data: As `--source-data`.
+        earlier_replay: The session, if any, that calibrated on other trials of the replayed file.
+    """
+
+    settings: Settings
+    source: str
+    markers: str
+    library_folder: Path
+    session_folder: Path
+    resumed: bool
+    source_data: tuple[str, ...]
+    earlier_replay: tuple[str, ...]
+    needs: tuple[Need, ...]
+    console: bool
+
+
+@dataclass(frozen=True)
+class DisplayDelay:
+    """Seconds from an onset, as markers or triggers give it, to its light; measured by `speller timing`."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Expect:
+    """A trial has been cued. Its onset will come as an LSL marker. `seconds` is the planned flicker."""
+
+    trial: int
+    task: Task
+    cue: int | None
+    seconds: float
+    prior: tuple[float, ...] | None
+
+
+@dataclass(frozen=True)
+class FitModel:
+    """Bring the model up to date. Answered by `Ready`, at once if nothing has changed."""
+
+    decoding: DecodingSettings
+
+
+@dataclass(frozen=True)
+class Showing:
+    """What the participant's screen says, for the console."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Finish:
+    """Close the recording and end."""
+
+
+@dataclass(frozen=True)
+class Started:
+    """The source streams, is being recorded, and has passed the signal check."""
+
+    info: SourceInfo
+    channels: tuple[str, ...]
+    mains: float | None
+    skipped: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """All that the EEG says about a trial. `problem` is why it is spoiled."""
+
+    trial: int
+    onset_sample: int | None = None
+    onset_origin: OnsetOrigin | None = None
+    samples: int = 0
+    decision: Decision | None = None
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The model is fitted; `fresh` is False if it is the one from before."""
+
+    report: FitReport
+    fresh: bool
+    channels: tuple[str, ...]
+    left_out: tuple[str, ...]
+    source_data: tuple[str, ...]
+    skipped: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Stale:
+    """The channels have changed, so the model must be fitted again before the next trial."""
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """Trials cannot go on, for this reason; None when they can again."""
+
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Failed:
+    error: SpellerError
+
+
+ToWorker = DisplayDelay | Expect | FitModel | Showing | Finish | TrialRecord | BlockEnd | Discard | Note
+FromWorker = Started | Outcome | Ready | Stale | Trouble | Failed | Note | Command

@@ -1,0 +1,137 @@
+"""All that can be settled, and refused, before a process is started or a window opens."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from pydantic import JsonValue
+
+from ssvep_speller.acquisition.simulation.stand_in import is_stand_in
+from ssvep_speller.acquisition.simulation.typist import check_typable
+from ssvep_speller.app.live.messages import Need
+from ssvep_speller.app.live.replayed import Replayed, open_replay, trials_played
+from ssvep_speller.app.live.resume import Progress, interrupted_session, progress_of
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.plan import Block, cue_counts, make_plan
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.protocol import Protocol
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.errors import InputError
+
+_GUEST = "guest"
+
+
+@dataclass(frozen=True)
+class Run:
+    """
+    Attributes:
+        blocks: Those still to do; `plan` is all of them.
+        protocol: As it is stored, with the steps in this participant's order.
+        resumed: The interrupted session that this run continues.
+        earlier_replay: The session, if any, that calibrated on other trials of the replayed file.
+        skip: For a replay, trials played already, by the file's labels.
+        may_repeat: Whether a replay has trials to spare for calibration trials with dropped frames.
+    """
+
+    settings: Settings
+    layout: Layout
+    plan: list[Block]
+    blocks: list[Block]
+    protocol: dict[str, JsonValue]
+    progress: Progress
+    resumed: Session | None
+    replayed: Replayed | None
+    earlier_replay: tuple[str, ...]
+    skip: tuple[int, ...]
+    may_repeat: bool
+    intend: str | None
+
+    @property
+    def needs(self) -> tuple[Need, ...]:
+        """The models that will be fitted: for each decoding step, and after a calibration that ends the run."""
+        last = [block for block in self.blocks if block.spec.task != "rest"][-1:]
+        needs = []
+        for block in {block.step: block for block in [b for b in self.blocks if b.decodes] + last}.values():
+            before = [b for b in self.plan if b.spec.task == "calibration" and b.step <= block.step]
+            needs.append(Need(block.settings.decoding, cue_counts(before, len(self.layout))))
+        return tuple(needs)
+
+
+def prepare_run(protocol: Protocol, settings: Settings, library: Library, resume: bool) -> Run:
+    replayed = open_replay(settings)
+    settings = replayed.settings if replayed else _with_identity(settings)
+    layout = replayed.layout if replayed else load_layout(settings.layout)
+    if settings.display.refresh_rate != "auto":
+        layout.check_codes(settings.display.refresh_rate)
+    plan = make_plan(protocol, settings, layout, replayed.longest if replayed else math.inf)
+    stored = _stored_form(protocol, plan)
+    resumed = interrupted_session(library, stored, settings, layout) if resume else None
+    progress = progress_of(resumed.events()) if resumed else Progress()
+    blocks = [block for block in plan if (block.step, block.index) not in progress.finished]
+    intend = _intended_text(plan, settings, layout)
+    earlier: list[Session] = []
+    skip, may_repeat = [], True
+    if replayed:
+        if all(block.spec.task != "calibration" for block in plan):
+            earlier = replayed.calibrated_before(library)
+        played = trials_played([*earlier, *([resumed] if resumed else [])], len(layout))
+        needed = cue_counts(blocks, len(layout))
+        if intend and not layout.second_page:
+            needed = needed + np.bincount(layout.targets_for(intend), minlength=len(layout))
+        replayed.check_stock(needed, played)
+        calibrating = cue_counts([block for block in blocks if block.spec.task == "calibration"], len(layout))
+        skip, may_repeat = replayed.skip(played), bool(np.all(needed + played + calibrating <= replayed.stock))
+    earlier_ids = tuple(session.id for session in earlier)
+    return Run(
+        settings,
+        layout,
+        plan,
+        blocks,
+        stored,
+        progress,
+        resumed,
+        replayed,
+        earlier_ids,
+        tuple(skip),
+        may_repeat,
+        intend,
+    )
+
+
+def _with_identity(settings: Settings) -> Settings:
+    kind, _, electrode = settings.headset.source.strip().lower().partition(":")
+    if kind != "simulated":
+        return settings.changed({"participant": settings.participant or _GUEST})
+    if electrode not in ("", "wet", "dry"):
+        raise InputError(f"--source {settings.headset.source}: write simulated, simulated:wet or simulated:dry.")
+    return settings.changed(
+        {
+            "participant": settings.participant or f"simulated-{settings.simulation.person}",
+            "headset.electrode": electrode or ("dry" if settings.headset.electrode == "dry" else "wet"),
+            "headset.simulated": True,
+        }
+    )
+
+
+def _stored_form(protocol: Protocol, plan: list[Block]) -> dict[str, JsonValue]:
+    specs = [next(blocks).spec for _, blocks in groupby(plan, lambda block: block.step)]
+    steps: list[JsonValue] = [
+        spec.model_dump(mode="json", exclude_defaults=True) | {"settings": spec.changes} for spec in specs
+    ]
+    return {"name": protocol.name, "seed": protocol.seed, "steps": steps}
+
+
+def _intended_text(plan: list[Block], settings: Settings, layout: Layout) -> str | None:
+    texts = {block.spec.intend for block in plan} - {""}
+    if len(texts) > 1:
+        raise InputError("The steps intend different texts, but a simulated participant has one. Give one text.")
+    for text in texts:
+        if not (is_stand_in(settings.headset.source) or settings.headset.simulated):
+            raise InputError(
+                "An intended text is for a simulated participant. Leave it out, or use --source simulated."
+            )
+        check_typable(text, layout)
+    return next(iter(texts), None)

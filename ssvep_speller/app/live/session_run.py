@@ -1,0 +1,220 @@
+"""A live run from start to end: every part is started, and whatever happens, every part is ended."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+
+from ssvep_speller.acquisition.simulation.stand_in import StandIn, is_stand_in, launch
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.app.everyday.desk import Desk
+from ssvep_speller.app.live.frames import FrameLoop, News
+from ssvep_speller.app.live.machine import Machine, Programme
+from ssvep_speller.app.live.messages import DisplayDelay, Orders, Ready, Started, Trouble
+from ssvep_speller.app.live.preparation import Run
+from ssvep_speller.app.live.stage import Typed
+from ssvep_speller.app.live.tasks import TextPrior
+from ssvep_speller.app.live.wording import GETTING_READY, describe_fit
+from ssvep_speller.app.live.worker_link import WorkerLink, start_worker
+from ssvep_speller.calibration.display_delay import stored_delay
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.plan import Block
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.words import load_model
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.events import Discard, Note
+from ssvep_speller.decoding.language_prior import next_key_prior
+from ssvep_speller.stimulus.display import Display, open_display
+from ssvep_speller.stimulus.markers import MarkerOutlet
+from ssvep_speller.stimulus.scene import Notice, Scene
+from ssvep_speller.stimulus.triggers import Trigger, open_trigger
+
+# Beyond waiting for the source, the worker may have a large library to load.
+_START_MARGIN_SECONDS = 300.0
+_REMARKS = {"simulated": "simulated EEG", "replay": "replayed EEG", "live": ""}
+
+
+@dataclass(frozen=True)
+class Options:
+    task: str
+    source_data: tuple[str, ...]
+    headless: bool
+    console: bool
+
+
+class SessionRun:
+    """Once `session` is set, it holds all that was recorded, also after an error."""
+
+    def __init__(self, run: Run, library: Library, options: Options, say: Callable[[str], None]) -> None:
+        self.session: Session | None = None
+        self._run = run
+        self._library = library
+        self._options = options
+        self._say = say
+        self._stand_in: StandIn | None = None
+        self._desk: Desk | None = None
+        self._machine: Machine | None = None
+        self._trigger_failed = False
+
+    def carry_out(self) -> None:
+        run, library = self._run, self._library
+        # Other sources say what they are only once connected.
+        if self._options.headless and "://" in run.settings.headset.source and not run.settings.headset.simulated:
+            raise _no_lock("it is a virtual display")
+        library.check_writable()
+        digest = run.replayed.digest if run.replayed else None
+        session = run.resumed or library.create(
+            self._options.task, run.settings, run.layout, protocol=run.protocol, data_digest=digest
+        )
+        status = "failed"
+        try:
+            with session.claim():
+                try:
+                    self._record(session)
+                    status = "finished" if self._finished else "stopped"
+                except KeyboardInterrupt:
+                    status = "stopped"
+                finally:
+                    if self.session:
+                        session.update(status=status, results=session.results().to_json())
+        finally:
+            if not self.session and not run.resumed:
+                with suppress(SpellerError):
+                    library.remove_session(session.id)
+        if not self.session:
+            raise SpellerError("Stopped before the first trial. Nothing was stored.")
+
+    @property
+    def _finished(self) -> bool:
+        return self._machine is not None and self._machine.finished
+
+    def _record(self, session: Session) -> None:
+        run, settings = self._run, self._run.settings
+        with ExitStack() as stack:
+            trigger = open_trigger(settings.trigger)
+            stack.callback(trigger.close)
+            markers = MarkerOutlet(settings.lsl.name)
+            if is_stand_in(settings.headset.source):
+                self._stand_in = launch(settings.headset.source, settings, markers.source_id, run.intend, run.skip)
+                stack.callback(self._stand_in.stop)
+            worker = stack.enter_context(start_worker(self._orders(session, markers)))
+            display = stack.enter_context(open_display(run.layout, settings.display, self._options.headless))
+            if (started := self._wait_for(worker, display)) is None:
+                return
+            problem = display.refresh.problem
+            if problem and started.info.origin == "live":
+                raise _no_lock(problem)
+            if problem:
+                self._say(f"Frames are paced by a clock at {display.rate:g} Hz, as the display has no refresh lock.")
+            remark = ", ".join(filter(None, (_REMARKS[started.info.origin], problem and "clock-paced")))
+            self._machine = Machine(self._programme(stack, remark), display.rate)
+            self._begin(session, worker, display, started)
+            news = partial(self._take_news, session, trigger)
+            loop = FrameLoop(self._machine, display, worker, markers, trigger, news)
+            loop.run(Scene(run.layout.labels, notice=Notice("Saving")))
+
+    def _orders(self, session: Session, markers: MarkerOutlet) -> Orders:
+        run, headset = self._run, self._run.settings.headset
+        return Orders(
+            settings=run.settings,
+            source=self._stand_in.source if self._stand_in else headset.source,
+            markers=markers.uid,
+            library_folder=self._library.root,
+            session_folder=session.folder,
+            resumed=run.resumed is not None,
+            source_data=self._options.source_data,
+            earlier_replay=run.earlier_replay,
+            needs=run.needs,
+            console=self._options.console,
+        )
+
+    def _wait_for(self, worker: WorkerLink, display: Display) -> Started | None:
+        """Keep the window alive until the EEG flows. None if the operator gives up first."""
+        deadline = time.monotonic() + self._run.settings.headset.connect_timeout + _START_MARGIN_SECONDS
+        scene = Scene(self._run.layout.labels, notice=GETTING_READY)
+        while "stop" not in display.key_presses():
+            if time.monotonic() > deadline:
+                raise SpellerError("The decoding worker did not start. Run `speller doctor`.")
+            for message in worker.receive(0.1):
+                if isinstance(message, Started):
+                    return message
+                if isinstance(message, Note):
+                    self._say(message.text)
+            display.show(scene)
+        return None
+
+    def _programme(self, stack: ExitStack, remark: str) -> Programme:
+        run = self._run
+        priors: dict[int, TextPrior] = {}
+        for step, block in {block.step: block for block in run.blocks}.items():
+            spelling = block.settings.spelling
+            if block.spec.task == "copy" and spelling.language_model:
+                priors[step] = partial(next_key_prior, load_model(spelling.language, run.layout), run.layout.labels)
+        if free := [block for block in run.blocks if block.spec.task == "spell"]:
+            desk = Desk(free[0].settings, self._library.participant_folder(run.settings.participant), self._say)
+            stack.callback(lambda: desk.close(self._finished))
+            self._desk = desk
+
+        def composer_for(block: Block) -> Composer:
+            return desk.composer(run.layout, not block.spec.intend)
+
+        first, warn = run.progress.next_trial, not self._options.headless
+        return Programme(run.layout, run.blocks, composer_for, priors, first, warn, run.may_repeat, remark)
+
+    def _begin(self, session: Session, worker: WorkerLink, display: Display, started: Started) -> None:
+        run, settings = self._run, self._run.settings
+        self.session = session
+        session.update(
+            status="running",
+            headset=settings.headset.name or ("" if self._stand_in else started.info.name),
+            origin=started.info.origin,
+            refresh_rate=display.rate,
+            clock_paced=display.refresh.problem is not None,
+            mains=started.mains,
+            channels=started.channels,
+            skipped=started.skipped,
+        )
+        if run.progress.unfinished_trials:
+            worker.send(Discard(trials=run.progress.unfinished_trials, reason="the run was interrupted in this block"))
+        if not settings.headset.photodiode and (delay := stored_delay(self._library, settings, display.rate)):
+            worker.send(DisplayDelay(delay))
+            worker.send(Note(text=f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms."))
+
+    def _take_news(self, session: Session, trigger: Trigger, news: list[News]) -> None:
+        for item in news:
+            match item:
+                case Typed() if self._desk:
+                    self._desk.selected(item.key, item.text, item.effects)
+                case Note():
+                    self._say(item.text)
+                case Trouble():
+                    self._say(item.reason or "The run goes on.")
+                case Ready(fresh=True):
+                    self._fitted(session, item)
+        if trigger.problem and not self._trigger_failed:
+            self._trigger_failed = True
+            self._say(trigger.problem)
+        if self._stand_in and (problem := self._stand_in.problem()):
+            raise SpellerError(problem)
+
+    def _fitted(self, session: Session, ready: Ready) -> None:
+        unheard = tuple(sentence for sentence in ready.skipped if sentence not in session.info.skipped)
+        for line in (*unheard, *describe_fit(ready)):
+            self._say(line)
+        # A full disk pauses the run through the recorder; these facts are not worth ending it for.
+        with suppress(SpellerError):
+            session.update(
+                channels=ready.channels,
+                source_data=ready.source_data,
+                skipped=session.info.skipped + unheard,
+                expected_accuracy=ready.report.accuracy,
+            )
+
+
+def _no_lock(reason: str) -> InputError:
+    return InputError(
+        f"A live headset needs a display that is locked to its refresh, and this one is not: {reason}. The flicker "
+        "would be wrong. Use a real screen in full screen with vertical sync on and variable refresh off; "
+        "`speller timing` tests it. To rehearse with `speller simulate`, add --set headset.simulated=true."
+    )

@@ -1,0 +1,249 @@
+"""The frame-by-frame half of the session logic: presenting a trial, waiting, pausing.
+
+Scripts are generators that yield one frame at a time. They read no clock and do no I/O: times and
+messages are put on the `Stage` between frames, and what they want done is left in its outbox.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from ssvep_speller.app.console.messages import Command
+from ssvep_speller.app.everyday.composer import Effects
+from ssvep_speller.app.live.messages import (
+    Expect,
+    FitModel,
+    FromWorker,
+    Outcome,
+    Ready,
+    Showing,
+    Stale,
+    ToWorker,
+    Trouble,
+)
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.events import UNCUED_CODE, Cue, Flicker, Marker, Stop
+from ssvep_speller.stimulus.scene import Notice, Scene
+
+_OUTCOME_TIMEOUT = 20.0
+_FIT_TIMEOUT = 600.0
+_UNNOTICED_WAIT = 0.5
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A scene, and the marker to send when it appears."""
+
+    scene: Scene
+    marker: Marker | None = None
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A key was selected in free spelling, and this is what it did."""
+
+    key: str
+    text: str
+    effects: Effects
+
+
+@dataclass(frozen=True)
+class Presented:
+    """What was shown of a trial. `broken_off` is why it was not all."""
+
+    request: Expect
+    started: float
+    ended: float
+    flicker_seconds: float
+    frames: int
+    dropped_frames: int
+    broken_off: str | None
+
+
+class Stopped(Exception):
+    """The operator has ended the run."""
+
+
+class RepeatBlock(Exception):
+    """The operator wants the block from its start."""
+
+
+T = TypeVar("T")
+Script = Generator[Frame, None, T]
+
+
+class Stage:
+    """
+    Attributes:
+        time: When the last frame appeared.
+        dropped: Flicker frames dropped so far.
+        stale: Whether the model needs fitting before the next trial.
+    """
+
+    def __init__(self, layout: Layout, frame_rate: float, first_trial: int) -> None:
+        self.time = 0.0
+        self.dropped = 0
+        self.stale = False
+        self.outbox: list[ToWorker | Typed] = []
+        self._layout = layout
+        self._period = 1 / frame_rate
+        self._next_trial = first_trial
+        self._outcomes: dict[int, Outcome] = {}
+        self._ready: Ready | None = None
+        self._trouble: str | None = None
+        self._stopping = self._paused = self._repeating = self._go_on = False
+
+    def receive(self, message: FromWorker) -> None:
+        match message:
+            case Outcome():
+                self._outcomes[message.trial] = message
+            case Ready():
+                self._ready = message
+            case Stale():
+                self.stale = True
+            case Trouble():
+                self._trouble = message.reason
+            case Command(action="stop"):
+                self._stopping = True
+            case Command(action="pause"):
+                self._paused = True
+            case Command(action="start") if self._paused:
+                self._paused = False
+            case Command(action="start" | "skip_rest"):
+                self._go_on = True
+            case Command(action="repeat_block"):
+                self._repeating = True
+
+    @property
+    def paused(self) -> bool:
+        return self._paused
+
+    @property
+    def interruption(self) -> str | None:
+        """Why the flicker must stop now, if it must."""
+        if self._stopping:
+            return "stopped by the operator"
+        if self._paused or self._repeating:
+            return "paused by the operator" if self._paused else "block repeated by the operator"
+        return self._trouble
+
+    def take_trial_number(self) -> int:
+        self._next_trial += 1
+        return self._next_trial - 1
+
+    def checkpoint(self, scene: Scene) -> Script[None]:
+        """Between trials: wait out a pause or a fault, and act on a request to stop or repeat."""
+        held = None
+        while not self._stopping and (self._paused or self._trouble):
+            if self._trouble:
+                notice = Notice("Waiting", self._trouble, "The run goes on by itself.      Esc  stop")
+            else:
+                notice = Notice("Paused", "", "Enter or P  go on      Esc  stop")
+            held = self._announce(notice, held)
+            yield Frame(held)
+        if self._stopping:
+            raise Stopped
+        if held:
+            self.outbox.append(Showing(scene.status))
+        if self._repeating:
+            self._repeating = False
+            raise RepeatBlock
+
+    def hold(self, scene: Scene, seconds: float) -> Script[None]:
+        """Show a still scene, so that the frame after it comes `seconds` after the frame before it."""
+        until = self.time + seconds
+        while self._due_before(until) and not self.interruption:
+            yield Frame(scene)
+
+    def notice(self, words: Callable[[float], Notice], seconds: float | None) -> Script[None]:
+        """Show words, given the seconds left, until the time is up or the operator goes on."""
+        until = math.inf if seconds is None else self.time + seconds
+        self._go_on, scene = False, None
+        while self._due_before(until) and not self._go_on:
+            if self.interruption:
+                yield from self.checkpoint(Scene(self._layout.labels))
+                scene = None
+            scene = self._announce(words(until - self.time), scene)
+            yield Frame(scene)
+
+    def present(self, request: Expect, scene: Scene, gaze_shift: float, feedback: float = 0.0) -> Script[Presented]:
+        """Cue and flicker. A selection marked in `scene` stays for the first `feedback` seconds of the cue."""
+        started, trial, still = self.time, request.trial, replace(scene, selected=None)
+        self.outbox.append(request)
+        yield Frame(scene if feedback else still, self._cue_marker(request, scene, gaze_shift))
+        yield from self.hold(scene, started + min(feedback, gaze_shift / 2) - self.time)
+        yield from self.hold(still, started + gaze_shift - self.time)
+        onset, frames, dropped = self.time, 0, self.dropped
+        if not self.interruption:
+            flicker = Frame(replace(still, flicker=True))
+            code = UNCUED_CODE if request.cue is None else request.cue + 1
+            yield replace(flicker, marker=Flicker(trial=trial, code=code))
+            onset, frames = self.time, 1
+            while self._due_before(onset + request.seconds) and not (self.interruption or self.has_outcome(trial)):
+                yield flicker
+                frames += 1
+        complete = frames and (self.has_outcome(trial) or not self._due_before(onset + request.seconds))
+        broken_off = None if complete else self.interruption
+        # Nothing else changes in this frame, so nothing can delay the end of the flicker.
+        yield Frame(replace(still, cue=None), Stop(trial=trial))
+        seconds = self.time - onset if frames else 0.0
+        return Presented(request, started, self.time, seconds, frames, self.dropped - dropped, broken_off)
+
+    def has_outcome(self, trial: int) -> bool:
+        return trial in self._outcomes
+
+    def outcome(self, presented: Presented, scene: Scene) -> Script[Outcome]:
+        """What the worker makes of a trial, once the EEG has caught up with it."""
+        trial = presented.request.trial
+        while not presented.broken_off and not self.has_outcome(trial):
+            if self.time > presented.ended + _OUTCOME_TIMEOUT:
+                raise SpellerError(
+                    f"The decoding worker has not answered for {_OUTCOME_TIMEOUT:g} s. What was recorded is kept. "
+                    "Close other programs and start again."
+                )
+            yield Frame(scene)
+        outcome = self._outcomes.pop(trial, Outcome(trial))
+        # Answers to trials that were broken off may still have come in.
+        self._outcomes = {later: kept for later, kept in self._outcomes.items() if later > trial}
+        return replace(outcome, decision=None, problem=presented.broken_off) if presented.broken_off else outcome
+
+    def fit(self, decoding: DecodingSettings, scene: Scene) -> Script[Ready]:
+        self._ready, self.stale = None, False
+        self.outbox.append(FitModel(decoding))
+        began, waiting = self.time, Scene(self._layout.labels, notice=Notice("One moment", "Fitting the decoder."))
+        while (ready := self._take_ready()) is None:
+            if self._stopping:
+                raise Stopped
+            if self.time > began + _FIT_TIMEOUT:
+                raise SpellerError("Fitting the decoder took too long. Use fewer source data or another method.")
+            yield Frame(waiting if self.time > began + _UNNOTICED_WAIT else scene)
+        return ready
+
+    def _take_ready(self) -> Ready | None:
+        ready, self._ready = self._ready, None
+        return ready
+
+    def _due_before(self, time: float) -> bool:
+        """Whether the next frame comes before the refresh that is nearest to `time`."""
+        return self.time + 1.5 * self._period < time
+
+    def _announce(self, notice: Notice, shown: Scene | None) -> Scene:
+        if shown and shown.notice == notice:
+            return shown
+        self.outbox.append(Showing(f"{notice.title}. {notice.body}".strip()))
+        return Scene(self._layout.labels, notice=notice)
+
+    def _cue_marker(self, request: Expect, scene: Scene, seconds: float) -> Cue:
+        return Cue(
+            trial=request.trial,
+            target=request.cue,
+            seconds=seconds - self._period,
+            typed=scene.typed,
+            labels=scene.labels,
+            flickering=scene.active,
+            frequencies=tuple(self._layout.frequencies),
+            phases=tuple(self._layout.phases),
+        )

@@ -1,0 +1,179 @@
+"""One block of each task, as a script for the stage."""
+
+from collections import Counter, deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from ssvep_speller.acquisition.simulation.typist import is_typed
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.app.live.messages import Expect, Outcome
+from ssvep_speller.app.live.stage import Presented, Script, Stage, Typed
+from ssvep_speller.calibration.plan import Block
+from ssvep_speller.config.layout import BACKSPACE, Layout, character
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.events import Note, Task, TrialRecord
+from ssvep_speller.stimulus.scene import Scene
+
+# A cue is given up after this many spoiled trials, so that a bad electrode cannot hold a block for ever.
+_ATTEMPTS = 3
+# Likewise a text that must be right is given up after this many trials per character.
+_TRIALS_PER_CHARACTER = 6
+_SPARE_TRIALS = 10
+
+TextPrior = Callable[[str], Floats]
+
+
+class BlockScript:
+    """`trials` holds the numbers of the trials recorded so far."""
+
+    def __init__(self, stage: Stage, layout: Layout, block: Block, status: str) -> None:
+        self.trials: list[int] = []
+        self._stage = stage
+        self._layout = layout
+        self._block = block
+        self._timing = block.settings.timing
+        self._scene = Scene(layout.labels, tuple(range(len(layout))), status=status)
+
+    def calibrate(self, may_repeat: bool) -> Script[None]:
+        """The next cue does not wait for a trial's EEG, which lags by the visual latency."""
+        stage, block, settings = self._stage, self._block, self._block.settings.calibration
+        queue, awaited = deque(block.cues), deque[tuple[int, Presented]]()
+        attempts, repeated = Counter[int](), set[int]()
+        most_repeats = int(settings.max_repeats * len(block.cues)) if may_repeat else 0
+        while queue or awaited:
+            scene = replace(self._scene, progress=1 - len(queue) / len(block.cues))
+            if awaited and (stage.has_outcome(awaited[0][1].request.trial) or stage.interruption or not queue):
+                cue, shown = awaited.popleft()
+                outcome = yield from stage.outcome(shown, scene)
+                dropped = shown.dropped_frames > settings.max_dropped * (shown.frames + shown.dropped_frames)
+                if outcome.problem:
+                    attempts[cue] += not shown.broken_off
+                elif dropped and cue not in repeated and len(repeated) < most_repeats:
+                    repeated.add(cue)
+                    outcome = replace(outcome, problem=f"{shown.dropped_frames} dropped frames")
+                self._record(shown, outcome)
+                if outcome.problem and attempts[cue] < _ATTEMPTS:
+                    queue.append(cue)
+                continue
+            yield from stage.checkpoint(scene)
+            cue = queue.popleft()
+            request = self._request("calibration", cue)
+            awaited.append((cue, (yield from stage.present(request, replace(scene, cue=cue), self._timing.gaze_shift))))
+
+    def copy(self, prior_after: TextPrior | None) -> Script[None]:
+        cues, spec, labels = self._block.cues, self._block.spec, self._layout.labels
+        letters = [character(labels[cue]) for cue in cues]
+        prompt = "".join(letters) if spec.text else ""
+        typed: list[tuple[int, int]] = []  # (trial, target) of each selection that stands
+        position = spoiled = 0
+
+        def text() -> str:
+            return "".join(character(labels[target]) for _, target in typed)
+
+        def view() -> Scene:
+            line = text() if spec.feedback else ""
+            return replace(self._scene, prompt=prompt, position=position, typed=line, progress=position / len(cues))
+
+        counted = 0
+        while position < len(cues) and counted < _TRIALS_PER_CHARACTER * len(cues) + _SPARE_TRIALS:
+            yield from self._ready(view())
+            cue = labels.index(BACKSPACE) if spec.correction and len(typed) > position else cues[position]
+            before = text() if spec.correction else "".join(letters[:position])
+            request = self._request("copy", cue, prior_after(before) if prior_after else None)
+            shown = yield from self._stage.present(request, replace(view(), cue=cue), self._timing.gaze_shift)
+            outcome = yield from self._stage.outcome(shown, view())
+            selected, undoes = outcome.decision.target if outcome.decision else None, None
+            if selected is not None and spec.correction and labels[selected] == BACKSPACE:
+                undoes = typed.pop()[0] if typed else None
+            elif selected is not None:
+                typed.append((request.trial, selected))
+            spoiled = spoiled + (not shown.broken_off) if outcome.problem else 0
+            done = not outcome.problem or spoiled >= _ATTEMPTS
+            counted, spoiled = counted + done, 0 if done else spoiled
+            position = _agreeing([target for _, target in typed], cues) if spec.correction else position + done
+            feedback = self._timing.feedback if spec.feedback and selected is not None else 0.0
+            key = None if selected is None else labels[selected]
+            self._record(shown, outcome, key=key, typed=text(), undoes=undoes, feedback=feedback)
+            yield from self._stage.hold(replace(view(), selected=selected, wrong=selected != cue), feedback)
+
+    def spell(self, composer: Composer) -> Script[None]:
+        stage, spec = self._stage, self._block.spec
+        began, selected, problem = stage.time, None, None
+        while not (spec.intend and is_typed(spec.intend, composer.text)):
+            if spec.seconds and stage.time > began + spec.seconds:
+                return
+            if spec.intend and len(self.trials) > _TRIALS_PER_CHARACTER * len(spec.intend) + _SPARE_TRIALS:
+                stage.outbox.append(Note(text=f"The intended text was not typed in {len(self.trials)} trials."))
+                return
+            status = composer.message or (f"No selection: {problem}" if problem else self._scene.status)
+            scene = Scene(composer.labels, composer.flickering, typed=composer.text, status=status)
+            yield from self._ready(scene)
+            shown = yield from stage.present(
+                self._request("spell", None, composer.prior()),
+                replace(scene, selected=selected if spec.feedback else None),
+                self._timing.gaze_shift + composer.reading_seconds,
+                self._timing.feedback,
+            )
+            outcome = yield from stage.outcome(shown, scene)
+            selected, key, undoes, problem = None, None, None, outcome.problem
+            if decision := outcome.decision:
+                selected = decision.target
+                key = None if selected is None else composer.labels[selected]
+                effects = composer.apply(shown.request.trial, decision, stage.time - shown.started)
+                undoes = effects.undoes
+            self._record(shown, outcome, key=key, typed=composer.text, undoes=undoes)
+            if key is not None:
+                stage.outbox.append(Typed(key, composer.text, effects))
+
+    def _ready(self, scene: Scene) -> Script[None]:
+        yield from self._stage.checkpoint(scene)
+        while self._stage.stale:
+            yield from self._stage.fit(self._block.settings.decoding, scene)
+            yield from self._stage.checkpoint(scene)
+
+    def _request(self, task: Task, cue: int | None, prior: Floats | None = None) -> Expect:
+        seconds = self._block.flicker[cue or 0]
+        values = None if prior is None else tuple(prior.tolist())
+        return Expect(self._stage.take_trial_number(), task, cue, seconds, values)
+
+    def _record(
+        self,
+        shown: Presented,
+        outcome: Outcome,
+        *,
+        key: str | None = None,
+        typed: str = "",
+        undoes: int | None = None,
+        feedback: float = 0.0,
+    ) -> None:
+        request, decision = shown.request, outcome.decision
+        self.trials.append(request.trial)
+        record = TrialRecord(
+            trial=request.trial,
+            step=self._block.step,
+            block=self._block.index,
+            task=request.task,
+            cue=request.cue,
+            started=shown.started,
+            ended=shown.ended if request.task == "calibration" else self._stage.time + feedback,
+            flicker_seconds=shown.flicker_seconds,
+            frames=shown.frames,
+            dropped_frames=shown.dropped_frames,
+            onset_sample=outcome.onset_sample,
+            onset_origin=outcome.onset_origin,
+            samples=outcome.samples,
+            selected=decision.target if decision else None,
+            confidence=decision.confidence if decision else None,
+            window=decision.window if decision else None,
+            key=key,
+            typed=typed,
+            prior=request.prior,
+            undoes=undoes,
+            excluded=outcome.problem,
+        )
+        self._stage.outbox.append(record)
+
+
+def _agreeing(typed: list[int], cues: tuple[int, ...]) -> int:
+    """How many selections, from the first, are the cued ones."""
+    return next((i for i, (one, other) in enumerate(zip(typed, cues, strict=False)) if one != other), len(typed))

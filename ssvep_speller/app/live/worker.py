@@ -1,0 +1,228 @@
+"""The worker process: it acquires, records and decodes, so that the renderer only has to draw."""
+
+import gc
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection
+
+from ssvep_speller.acquisition.acquirer import Acquirer
+from ssvep_speller.acquisition.check import SignalCheck, check_signal
+from ssvep_speller.acquisition.recorder import Recorder
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.acquisition.sources import open_source
+from ssvep_speller.app.console.link import Command, ConsoleLink
+from ssvep_speller.app.live.messages import (
+    Failed,
+    Finish,
+    FromWorker,
+    Orders,
+    Started,
+    ToWorker,
+    Trouble,
+)
+from ssvep_speller.app.live.worker_logic import Wiring, WorkerLogic
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.rerun import restore_calibration
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.session_model import SessionModel, session_setup
+from ssvep_speller.calibration.source_data import SourceData, gather
+from ssvep_speller.core import lsl
+from ssvep_speller.core.errors import InputError, SpellerError, describe
+from ssvep_speller.core.events import Flicker, Note, parse_event
+from ssvep_speller.decoding.registry import check_requirements
+
+_CHECK_SECONDS = 2.0
+_MARKERS_TIMEOUT = 20.0
+_ORPHAN_SECONDS = 8.0
+_POLL_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class _Marked:
+    marker: Flicker
+    time: float
+
+
+def work(orders: Orders, pipe: Connection) -> None:
+    """Run until told to finish, or until the renderer is gone."""
+    # Ctrl-C reaches every process of the terminal; the renderer ends the run in good order.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A fit in the background must not keep samples waiting for Python's usual 5 ms.
+    sys.setswitchinterval(0.001)
+    worker = _Worker(orders, pipe)
+    try:
+        with ExitStack() as stack:
+            worker.run(stack)
+    except Exception as error:
+        worker.fail(error)
+    # All is on disk. A fit may still be running, and nobody wants its result.
+    os._exit(0)
+
+
+class _Worker:
+    def __init__(self, orders: Orders, pipe: Connection) -> None:
+        self._orders = orders
+        self._pipe = pipe
+        self._sending = threading.Lock()
+        self._inbox: queue.SimpleQueue[ToWorker | Command | _Marked | None] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._session = Session(orders.session_folder)
+        self._start_thread(self._listen)
+
+    def run(self, stack: ExitStack) -> None:
+        orders, settings = self._orders, self._orders.settings
+        earlier = self._session.recording() if orders.resumed else None
+        acquirer = Acquirer(open_source(orders.source, settings.headset), settings.headset, self._wake)
+        recorders: list[Recorder] = []
+
+        def recorder_for(info: SourceInfo) -> Recorder:
+            recorders.append(Recorder(self._session.recording_path, info))
+            stack.callback(recorders[0].close)
+            return recorders[0]
+
+        info = acquirer.start(recorder_for)
+        stack.callback(acquirer.stop)
+        recorder = recorders[0]
+        self._follow_markers(recorder)
+        source_data = self._source_data(info.origin == "simulated")
+        check = self._check_signal(acquirer, recorder, info)
+        channels, mains = check.usable, check.mains_hz
+        if earlier is not None and self._session.info.channels:
+            mains = self._session.info.mains
+        setup = session_setup(settings, self._session.layout, info.channels, info.sampling_rate, mains)
+        model = SessionModel(setup, source_data.epochs)
+        if earlier is not None:
+            restore_calibration(model, earlier)
+            earlier = None
+        console = None
+        if orders.console:
+            console = ConsoleLink(acquirer, info, self._session.layout, channels, self._inbox.put, settings)
+            stack.callback(console.close)
+        self._send(Started(info, channels, mains, source_data.skipped))
+        wiring = Wiring(self._send, lambda event: recorder.write_event(lsl.now(), event), self._jobs.put, console)
+        logic = WorkerLogic(
+            acquirer, info, model, wiring, channels, tuple(name for name in check.chosen if name not in channels)
+        )
+        for need in orders.needs[:1]:
+            logic.prepare(need.decoding)
+        gc.freeze()
+        self._start_thread(self._do_jobs)
+        self._serve(logic, acquirer, recorder)
+
+    def fail(self, error: Exception) -> None:
+        failure = (InputError if isinstance(error, InputError) else SpellerError)(describe(error))
+        failure.add_note("In the worker:\n" + "".join(traceback.format_exception(error)))
+        self._send(Failed(failure))
+
+    def _serve(self, logic: WorkerLogic, acquirer: Acquirer, recorder: Recorder) -> None:
+        trouble = None
+        while True:
+            message = None
+            with suppress(queue.Empty):
+                message = self._inbox.get(timeout=_POLL_SECONDS)
+            match message:
+                case Finish():
+                    return
+                case _Marked():
+                    logic.flicker_began(message.marker, message.time)
+                case Command(action="exclude_channel", channel=str(channel)):
+                    logic.leave_out(channel, "excluded by the operator")
+                case Command():
+                    self._send(message)
+                case None:
+                    pass
+                case _:
+                    logic.handle(message)
+            logic.advance()
+            for text in acquirer.take_notes():
+                self._send(Note(text=text))
+            health = acquirer.health()
+            if health.fatal:
+                raise health.fatal
+            now = recorder.problem if health.connected else health.message
+            if now != trouble:
+                self._send(Trouble(trouble := now))
+            if not health.connected:
+                logic.spoil_all("the EEG stopped")
+
+    def _source_data(self, simulated: bool) -> SourceData:
+        """Load them, and refuse a method that would lack what it needs before anyone sits through a block."""
+        orders, library = self._orders, Library(self._orders.library_folder)
+        participant, exclude = orders.settings.participant, [self._session.id, *orders.earlier_replay]
+        found = gather(library, orders.source_data, participant, simulated, exclude, self._session.info.data_digest)
+        if orders.earlier_replay:
+            found = replace(
+                found, epochs=found.epochs + gather(library, orders.earlier_replay, participant, simulated).epochs
+            )
+        for text in found.skipped:
+            self._send(Note(text=text))
+        own = sum(epochs.participant == participant for epochs in found.epochs)
+        for need in orders.needs:
+            check_requirements(need.decoding.method, need.trials_per_target, own, len(found.epochs) - own)
+        return found
+
+    def _check_signal(self, acquirer: Acquirer, recorder: Recorder, info: SourceInfo) -> SignalCheck:
+        check = check_signal(acquirer, info, self._orders.settings.headset, _CHECK_SECONDS)
+        if not check.usable:
+            raise SpellerError(f"No channel carries EEG. {' '.join(check.warnings)} `speller check` shows more.")
+        for text in check.warnings or [f"Signal check: all {len(check.chosen)} channels are good."]:
+            recorder.write_event(lsl.now(), Note(text=text))
+            self._send(Note(text=text))
+        return check
+
+    def _follow_markers(self, recorder: Recorder) -> None:
+        pylsl = lsl.pylsl()
+        streams = pylsl.resolve_byprop("uid", self._orders.markers, 1, _MARKERS_TIMEOUT)
+        if not streams:
+            raise SpellerError("The speller's own markers were not found over LSL. Allow loopback in the firewall.")
+        inlet = pylsl.StreamInlet(streams[0], recover=False)
+        inlet.open_stream(_MARKERS_TIMEOUT)
+
+        def follow() -> None:
+            with suppress(pylsl.util.LostError):
+                while True:
+                    sample, stamp = inlet.pull_sample(1.0)
+                    if sample and (marker := parse_event(sample[0])):
+                        if isinstance(marker, Flicker):
+                            self._inbox.put(_Marked(marker, stamp))
+                        recorder.write_event(stamp, marker)
+
+        self._start_thread(follow)
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError):
+            while not isinstance(message := self._pipe.recv(), Finish):
+                self._inbox.put(message)
+        self._inbox.put(Finish())
+        # The main thread may be waiting for a device, and must not outlive the renderer by long.
+        time.sleep(_ORPHAN_SECONDS)
+        os._exit(1)
+
+    def _do_jobs(self) -> None:
+        while True:
+            self._jobs.get()()
+
+    def _start_thread(self, target: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                target()
+            except Exception as error:
+                self.fail(error)
+
+        threading.Thread(target=guarded, daemon=True).start()
+
+    def _wake(self) -> None:
+        if self._inbox.empty():
+            self._inbox.put(None)
+
+    def _send(self, message: FromWorker) -> None:
+        with self._sending, suppress(OSError):
+            self._pipe.send(message)

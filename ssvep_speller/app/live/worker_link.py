@@ -1,0 +1,65 @@
+"""The renderer's end of the worker process."""
+
+import multiprocessing
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+
+from ssvep_speller.app.live.messages import Failed, Finish, FromWorker, Orders, ToWorker
+from ssvep_speller.core.errors import SpellerError
+
+_FINISH_SECONDS = 15.0
+_GONE = "The decoding worker ended unexpectedly. All that was recorded until then is kept. Start the run again."
+
+
+class WorkerLink:
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe = pipe
+
+    def send(self, message: ToWorker) -> None:
+        # If the worker is gone, `receive` says why.
+        with suppress(OSError):
+            self._pipe.send(message)
+
+    def receive(self, timeout: float = 0.0) -> list[FromWorker]:
+        """What has come. A failure in the worker is raised here."""
+        messages: list[FromWorker] = []
+        try:
+            while self._pipe.poll(0.0 if messages else timeout):
+                messages.append(self._pipe.recv())
+                if isinstance(messages[-1], Failed):
+                    raise messages[-1].error
+        except (EOFError, OSError) as error:
+            raise SpellerError(_GONE) from error
+        return messages
+
+
+@contextmanager
+def start_worker(orders: Orders) -> Iterator[WorkerLink]:
+    """On leaving, the recording is closed and the process has ended."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_work, args=(orders, theirs), name="worker")
+    with theirs:
+        process.start()
+    link = WorkerLink(ours)
+    with ours:
+        try:
+            yield link
+        finally:
+            link.send(Finish())
+            process.join(_FINISH_SECONDS)
+            process.kill()
+            process.join(_FINISH_SECONDS)
+        # Closing the recording can fail too, on a full disk.
+        with suppress(EOFError, OSError):
+            while ours.poll():
+                if isinstance(message := ours.recv(), Failed):
+                    raise message.error
+
+
+def _work(orders: Orders, pipe: Connection) -> None:
+    # Imported here, so that the renderer's process never loads the decoders.
+    from ssvep_speller.app.live.worker import work
+
+    work(orders, pipe)

@@ -1,0 +1,222 @@
+"""What the worker decides, free of threads and clocks: samples and messages in, outcomes out."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from ssvep_speller.acquisition.onsets import Onset
+from ssvep_speller.acquisition.quality import assess, usable
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.app.console.link import ConsoleLink
+from ssvep_speller.app.live.messages import (
+    DisplayDelay,
+    Expect,
+    FitModel,
+    FromWorker,
+    Outcome,
+    Ready,
+    Showing,
+    Stale,
+    ToWorker,
+)
+from ssvep_speller.calibration.plan import SPARE_SECONDS
+from ssvep_speller.calibration.session_model import SessionModel
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.channels import shared
+from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.events import BlockEnd, Discard, Event, Fit, Flicker, Note, TrialRecord
+from ssvep_speller.decoding.selector import Selector
+
+_BAD_TRIALS_TO_DROP = 2
+_SPOILED = "samples were lost or railed"
+
+
+class Samples(Protocol):
+    """An `Acquirer`, or its `Timeline` alone."""
+
+    @property
+    def count(self) -> int: ...
+
+    def read(self, start: int, stop: int, channels: Sequence[str] | None = None) -> Floats: ...
+
+    def onset(self, time: float, code: int) -> Onset | None: ...
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """How the logic acts on the world. `in_background` runs slow jobs one after another."""
+
+    send: Callable[[FromWorker], None]
+    record: Callable[[Event], None]
+    in_background: Callable[[Callable[[], object]], None]
+    console: ConsoleLink | None = None
+
+
+@dataclass
+class _Trial:
+    request: Expect
+    onset: Onset | None = None
+    windows_judged: int = 0
+
+
+class WorkerLogic:
+    """`left_out` are channels that the signal check refused."""
+
+    def __init__(
+        self,
+        samples: Samples,
+        info: SourceInfo,
+        model: SessionModel,
+        wiring: Wiring,
+        channels: tuple[str, ...],
+        left_out: tuple[str, ...] = (),
+    ) -> None:
+        self._samples = samples
+        self._info = info
+        self._model = model
+        self._wiring = wiring
+        self._channels = channels
+        self._left_out = left_out
+        self._delay = 0
+        self._awaited: dict[int, _Trial] = {}
+        self._markers: dict[int, tuple[float, int]] = {}
+        self._bad_trials: Counter[str] = Counter()
+        self._fitted: tuple[DecodingSettings, tuple[str, ...], int] | None = None
+
+    def prepare(self, decoding: DecodingSettings) -> None:
+        """Start on the source data now, so that the first fit is quick."""
+        channels = self._channels
+        self._wiring.in_background(lambda: self._model.trainer(decoding, channels))
+
+    def handle(self, message: ToWorker) -> None:
+        console = self._wiring.console
+        match message:
+            case DisplayDelay():
+                self._delay = round(message.seconds * self._info.sampling_rate)
+            case Expect():
+                self._awaited[message.trial] = _Trial(message)
+            case FitModel():
+                self._fit(message.decoding)
+            case TrialRecord():
+                self._wiring.record(message)
+                self._finish(message)
+                if console:
+                    console.trial_ended(message)
+            case Discard():
+                self._wiring.record(message)
+                self._model.discard(message.trials)
+                if console:
+                    console.trials_discarded(message)
+            case BlockEnd() | Note():
+                self._wiring.record(message)
+            case Showing() if console:
+                console.status(message.text)
+
+    def flicker_began(self, marker: Flicker, time: float) -> None:
+        """The marker and the trial's `Expect` travel apart, so either may come first."""
+        self._markers[marker.trial] = time, marker.code
+
+    def advance(self) -> None:
+        """Judge all that the samples so far allow, oldest trial first."""
+        for number, trial in list(self._awaited.items()):
+            if trial.onset is None and number in self._markers:
+                trial.onset = self._find_onset(trial.request, *self._markers[number])
+            if trial.onset is None or (outcome := self._judge(trial, trial.onset)) is None:
+                return
+            del self._awaited[number]
+            self._wiring.send(outcome)
+
+    def spoil_all(self, reason: str) -> None:
+        for number in self._awaited:
+            self._wiring.send(Outcome(number, problem=reason))
+        self._awaited.clear()
+
+    def leave_out(self, channel: str, reason: str) -> None:
+        """Decode without a channel from the next fit on."""
+        dropped = shared(self._channels, [channel])
+        if not dropped or len(self._channels) == 1:
+            return
+        self._channels = tuple(name for name in self._channels if name not in dropped)
+        self._left_out += dropped
+        note = Note(text=f"Channel {dropped[0]} is left out from here on: {reason}.")
+        self._wiring.record(note)
+        self._wiring.send(note)
+        self._wiring.send(Stale())
+        if self._wiring.console:
+            self._wiring.console.decoding_from(self._channels)
+
+    def _find_onset(self, request: Expect, time: float, code: int) -> Onset | None:
+        if (onset := self._samples.onset(time, code)) is None:
+            return None
+        if self._wiring.console:
+            self._wiring.console.trial_started(onset.sample + self._delay, request.cue)
+        return replace(onset, sample=onset.sample + self._delay)
+
+    def _judge(self, trial: _Trial, onset: Onset) -> Outcome | None:
+        request, setup = trial.request, self._model.setup
+        first = onset.sample - setup.onset
+        outcome = Outcome(request.trial, onset.sample, onset.origin)
+        if request.task == "calibration":
+            length = setup.stop(request.seconds) + int(SPARE_SECONDS * setup.sampling_rate)
+            if self._samples.count < first + length:
+                return None
+            good = usable(self._samples.read(first, first + length, self._channels))
+            return replace(outcome, samples=length - setup.onset, problem=None if good else _SPOILED)
+        selector = self._selector()
+        prior = None if request.prior is None else np.array(request.prior)
+        for window in selector.setup.windows[trial.windows_judged :]:
+            length = setup.stop(window)
+            if self._samples.count < first + length:
+                return None
+            trial.windows_judged += 1
+            eeg = self._samples.read(first, first + length, selector.setup.channels)
+            update = selector.update(eeg, window, prior)
+            if self._wiring.console:
+                self._wiring.console.evidence(update.probabilities)
+            if update.decision:
+                outcome = replace(outcome, samples=length - setup.onset)
+                return replace(outcome, decision=update.decision) if usable(eeg) else replace(outcome, problem=_SPOILED)
+        return None
+
+    def _finish(self, record: TrialRecord) -> None:
+        self._awaited.pop(record.trial, None)
+        self._markers = {trial: marker for trial, marker in self._markers.items() if trial > record.trial}
+        if record.onset_sample is None:
+            return
+        span = record.onset_sample - self._model.setup.onset, record.onset_sample + record.samples
+        if record.excluded is None:
+            self._model.take(record, self._samples.read(*span))
+        quality = assess(self._samples.read(*span, self._channels), replace(self._info, channels=self._channels))
+        # When every channel fails at once, the fault is the connection's.
+        if len(quality.unusable) < len(self._channels):
+            self._bad_trials = Counter({name: self._bad_trials[name] + 1 for name in quality.unusable})
+        for channel in quality.channels:
+            if self._bad_trials[channel.name] >= _BAD_TRIALS_TO_DROP:
+                self.leave_out(channel.name, f"its signal is {channel.state}")
+
+    def _fit(self, decoding: DecodingSettings) -> None:
+        model, channels, left_out = self._model, self._channels, self._left_out
+        fresh = self._fitted != (decoding, channels, model.version)
+        self._fitted = decoding, channels, model.version
+        fitting = model.fitting(decoding, channels) if fresh else self._selector
+        if fresh:
+            self._wiring.record(
+                Fit(decoding=decoding.model_dump(mode="json"), channels=channels, source_data=model.source_names)
+            )
+
+        def job() -> None:
+            model.selector = fitting()
+            trainer = model.trainer(decoding, channels)
+            used, skipped = tuple(trainer.used), tuple(trainer.skipped)
+            self._wiring.send(Ready(model.selector.report, fresh, channels, left_out, used, skipped))
+
+        self._wiring.in_background(job)
+
+    def _selector(self) -> Selector:
+        if self._model.selector is None:
+            raise SpellerError("A trial came before the decoder was fitted. Please report this.")
+        return self._model.selector

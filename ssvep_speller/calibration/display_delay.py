@@ -1,0 +1,42 @@
+"""The display delay of a set-up, as `speller timing` measured it with a photodiode."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.files import replacing
+
+
+def store_delay(library: Library, settings: Settings, refresh_rate: float, seconds: float) -> None:
+    setup = _setup(settings, refresh_rate)
+    with replacing(_path(library, setup)) as file:
+        file.write(json.dumps({"setup": setup, "delay": seconds}, indent=1).encode())
+
+
+def stored_delay(library: Library, settings: Settings, refresh_rate: float) -> float | None:
+    """Seconds, or None if this set-up has not been measured."""
+    path = _path(library, _setup(settings, refresh_rate))
+    if not path.exists():
+        return None
+    try:
+        return float(json.loads(path.read_bytes())["delay"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged. Delete it, and run `speller timing` again.") from error
+
+
+def _setup(settings: Settings, refresh_rate: float) -> dict[str, str | int]:
+    """All that the delay depends on: the way to the screen, and the way by which onsets reach the EEG."""
+    return {
+        "screen": settings.display.screen,
+        "refresh_rate": round(refresh_rate),
+        "source": settings.headset.source,
+        "trigger": settings.trigger.kind,
+    }
+
+
+def _path(library: Library, setup: dict[str, str | int]) -> Path:
+    name = hashlib.sha256(json.dumps(setup, sort_keys=True).encode()).hexdigest()[:16]
+    return library.setup_folder() / f"display-delay-{name}.json"

@@ -1,0 +1,66 @@
+"""Going through a session's recording as the live worker did, to decode it again or to resume it."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ssvep_speller.acquisition.recording import Recording
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.session_model import SessionModel, session_setup
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.events import Discard, Fit, TrialRecord, trial_records
+from ssvep_speller.decoding.interface import Decision
+
+
+def restore_calibration(model: SessionModel, recording: Recording) -> None:
+    """Give the model the calibration trials that were recorded before an interruption."""
+    for record in trial_records(recording.events):
+        if record.task == "calibration" and record.excluded is None:
+            model.take(record, _cut(recording, model, record, record.samples).copy())
+
+
+def rerun(
+    session: Session, recording: Recording, fit_plan: Callable[[Fit], tuple[DecodingSettings, Sequence[Epochs]]]
+) -> Iterator[tuple[TrialRecord, Decision]]:
+    """Each trial that was decoded live, with the decision that its samples give now.
+
+    `fit_plan` gives the settings and source data for each fit. With those of the live run, so are the decisions.
+    """
+    info = recording.info
+    setup = session_setup(session.settings, session.layout, info.channels, info.sampling_rate, session.info.mains)
+    model = SessionModel(setup, ())
+    for event in recording.events:
+        if isinstance(event, Fit):
+            decoding, source_data = fit_plan(event)
+            model.use_source_data(source_data)
+            model.selector = model.fitting(decoding, event.channels)()
+        elif isinstance(event, Discard):
+            model.discard(event.trials)
+        elif isinstance(event, TrialRecord) and event.excluded is None:
+            if event.task == "calibration":
+                model.take(event, _cut(recording, model, event, event.samples))
+            else:
+                yield event, _decide(recording, model, event)
+
+
+def _decide(recording: Recording, model: SessionModel, record: TrialRecord) -> Decision:
+    if model.selector is None:
+        raise InputError("This session was not decoded live. Export it as an epochs file, and decode that.")
+    # A longer window than the live one may go on for as long as the flicker did.
+    flickered = model.setup.stop(record.flicker_seconds) - model.setup.onset
+    trial = _cut(recording, model, record, max(record.samples, flickered))
+    prior = None if record.prior is None else np.array(record.prior)
+    decision = model.selector.decide(trial[model.rows(model.selector)], prior)
+    redone = {"selected": decision.target, "confidence": decision.confidence, "window": decision.window}
+    model.take(record.model_copy(update=redone), trial)
+    return decision
+
+
+def _cut(recording: Recording, model: SessionModel, record: TrialRecord, samples: int) -> Floats:
+    onset = record.onset_sample or 0
+    if onset < model.setup.onset or onset + record.samples > recording.samples.shape[1]:
+        raise InputError(f"The recording lacks the samples of trial {record.trial}. Restore it from a backup.")
+    return recording.samples[:, onset - model.setup.onset : onset + samples]

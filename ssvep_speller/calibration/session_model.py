@@ -1,0 +1,121 @@
+"""A session's decoder as it grows, trial by trial. The live worker and `decode` both drive this one class."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.channels import find
+from ssvep_speller.core.epochs import Epochs, stack_trials
+from ssvep_speller.core.events import TrialRecord
+from ssvep_speller.decoding.interface import Decision, Setup
+from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.decoding.stopping import windows_for
+from ssvep_speller.decoding.training import Trainer
+
+
+def session_setup(
+    settings: Settings, layout: Layout, channels: Sequence[str], rate: float, mains: float | None
+) -> Setup:
+    """The trials of a session with these settings, on all its channels."""
+    return Setup(
+        frequencies=layout.frequencies,
+        phases=layout.phases,
+        sampling_rate=rate,
+        channels=tuple(channels),
+        onset=round(settings.timing.lead_in * rate),
+        latency=settings.timing.latency,
+        windows=windows_for(settings.decoding),
+        participant=settings.participant,
+        electrode=settings.headset.electrode,
+        mains=mains,
+    )
+
+
+class SessionModel:
+    """Trials are (channels, samples) on all channels of `setup`, from the start of the lead-in.
+
+    Attributes:
+        selector: The model in use; None before the first fit.
+        version: Changes whenever the calibration does.
+    """
+
+    def __init__(self, setup: Setup, source_data: Sequence[Epochs]) -> None:
+        self.setup = setup
+        self.selector: Selector | None = None
+        self.version = 0
+        self._source_data = source_data
+        self._calibration: dict[int, tuple[TrialRecord, Floats]] = {}
+        self._prepared: tuple[DecodingSettings, tuple[str, ...], Trainer] | None = None
+
+    @property
+    def source_names(self) -> tuple[str, ...]:
+        return tuple(epochs.name for epochs in self._source_data)
+
+    def use_source_data(self, source_data: Sequence[Epochs]) -> None:
+        if list(source_data) != list(self._source_data):
+            self._source_data, self._prepared = source_data, None
+
+    def trainer(self, decoding: DecodingSettings, channels: tuple[str, ...]) -> Trainer:
+        """The work on source data, which can be slow. The latest is kept."""
+        if self._prepared is None or self._prepared[:2] != (decoding, channels):
+            setup = replace(self.setup, channels=channels, windows=windows_for(decoding))
+            self._prepared = decoding, channels, Trainer(setup, decoding, self._source_data)
+        return self._prepared[2]
+
+    def fitting(self, decoding: DecodingSettings, channels: tuple[str, ...]) -> Callable[[], Selector]:
+        """A job, for any thread, that fits a selector on the calibration as it stands now."""
+        calibration = self._calibration_epochs()
+        return lambda: self.trainer(decoding, channels).fit(calibration)
+
+    def rows(self, selector: Selector) -> list[int]:
+        """Which rows of a trial the selector decodes from."""
+        return find(self.setup.channels, selector.setup.channels)
+
+    def take(self, record: TrialRecord, trial: Floats) -> None:
+        """Learn what there is to learn from a finished trial that counts."""
+        if record.task == "calibration":
+            self._calibration[record.trial] = record, trial
+            self.version += 1
+            return
+        if self.selector is None or record.window is None:
+            return
+        if record.undoes is not None:
+            self.selector.forget(record.undoes)
+        # One key flickering alone, as in a pause, evokes a response that the full keyboard does not.
+        if record.prior is None or np.count_nonzero(record.prior[:-1]) > 1:
+            decision = Decision(record.selected, record.confidence or 0.0, record.window)
+            self.selector.observe(record.trial, trial[self.rows(self.selector)], decision, record.cue)
+
+    def discard(self, trials: Iterable[int]) -> None:
+        for trial in trials:
+            if self._calibration.pop(trial, None):
+                self.version += 1
+            elif self.selector:
+                self.selector.forget(trial)
+
+    def _calibration_epochs(self) -> Epochs | None:
+        if not self._calibration:
+            return None
+        records, trials = zip(*self._calibration.values(), strict=True)
+        eeg, lengths = stack_trials(trials)
+        blocks = sorted({(record.step, record.block) for record in records})
+        return Epochs(
+            eeg=eeg,
+            lengths=lengths,
+            labels=np.array([record.cue for record in records]),
+            blocks=np.array([blocks.index((record.step, record.block)) for record in records]),
+            sampling_rate=self.setup.sampling_rate,
+            onset=self.setup.onset,
+            latency=self.setup.latency,
+            channels=self.setup.channels,
+            frequencies=self.setup.frequencies,
+            phases=self.setup.phases,
+            participant=self.setup.participant,
+            electrode=self.setup.electrode,
+            name="of this session",
+        )
