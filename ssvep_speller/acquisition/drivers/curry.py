@@ -1,8 +1,7 @@
 """Neuroscan CURRY NetStreaming: 20-byte big-endian headers, little-endian bodies, triggers as events or a channel."""
 
-import logging
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +46,7 @@ class CurryParser(Parser):
         self._signals: list[int] = []
         self._trigger: int | None = None
         self._asked_again = False
+        self._note = ""
         self._edges = Edges()
         self._timeline = Timeline()
         # This request goes first and alone: a Scan server would take the others as orders to its amplifier.
@@ -64,9 +64,7 @@ class CurryParser(Parser):
             if kind == ZIPPED_EEG:
                 raise ProtocolError("the data are compressed. Choose the uncompressed NetStreaming format in CURRY.")
             if kind == VERSION and (version := int.from_bytes(body[:4], "little")) not in KNOWN_VERSIONS:
-                logging.getLogger(__name__).warning(
-                    "CURRY speaks protocol version %d, but this driver was written for 803. Check the signal.", version
-                )
+                self._note = f"CURRY speaks protocol version {version}, but this driver knows 803. Check the signal."
             elif kind == BASIC:
                 self._basic_info(body)
             elif self._setup is not None:
@@ -132,7 +130,9 @@ class CurryParser(Parser):
             values = rows[:, self._trigger]
             triggers = self._edges((whole_codes(values) if values.dtype.kind == "f" else values) & 0xFF)
         samples = rows[:, self._signals].T.astype(np.float32)
-        self.chunks.append(self._timeline.block(index, len(rows), samples, triggers, setup.rate, self._time))
+        chunk = self._timeline.block(index, len(rows), samples, triggers, setup.rate, self._time)
+        self.chunks.append(replace(chunk, note=self._note))
+        self._note = ""
 
     def _events(self, body: bytes) -> None:
         if len(body) % EVENT.size:

@@ -21,6 +21,8 @@ _META_BYTES_PER_CHANNEL = 45
 _BYTES_PER_TRIGGER = 34
 _TRIGGER_SERIAL = 0
 _MAX_MODULES = 64
+# The maker's client does not trust the times of this many frames.
+_SETTLING_FRAMES = 50
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class JellyfishParser(Parser):
         self._setup: _Setup | None = None
         self._edges = Edges()
         self._timeline = Timeline()
+        self._frames = 0
 
     @property
     def silence(self) -> str:
@@ -123,6 +126,9 @@ class JellyfishParser(Parser):
             codes = whole_codes(values[ends[-1] - counts[-1] :])
             triggers = tuple((index * length // len(codes), code) for index, code in self._edges(codes))
         ticks = duration or max(1, round(1000 * length / rate))
+        self._frames += 1
+        if self._frames <= _SETTLING_FRAMES and self._timeline.jumps_to(start, rate):
+            self._timeline = Timeline()
         self.chunks.append(self._timeline.block(start, ticks, samples, triggers, rate, self._time))
 
 

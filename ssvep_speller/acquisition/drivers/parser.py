@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ssvep_speller.acquisition.drivers.address import Address
+from ssvep_speller.acquisition.drivers.address import DEFAULT_PORTS, Address
 from ssvep_speller.acquisition.source import Chunk, SourceInfo
 from ssvep_speller.core import limits
 from ssvep_speller.core.arrays import Floats
@@ -17,10 +17,11 @@ from ssvep_speller.core.errors import SpellerError
 
 MAX_MESSAGE_BYTES = 16 * 1024**2
 TRIGGER_NAME = re.compile(r"(trigger|trig|trg|event|status|stim?|marker)s?[ _-]*\d*$", re.IGNORECASE)
+_NEUROSCAN_IDS = b"CTRL", b"DATA", b"FILE"
 _SIGNATURES = {
     (b"\x5f\xf5\x12\0\0\0", b"\x5a\xa5\x1e\0\0\0"): "It looks like JellyFish: use jellyfish://.",
     (b"\x5a\xa5\x1a\0\0\0",): "It looks like Neuracle's HEEG protocol, which is not supported: use its LSL stream.",
-    (b"CTRL", b"DATA", b"FILE"): "It looks like Neuroscan: use neuroscan:// for Scan 4 and curry:// for CURRY.",
+    _NEUROSCAN_IDS: "It looks like Neuroscan: use neuroscan:// for Scan 4 and curry:// for CURRY.",
     (b"HTTP/", b"SSH-"): "It is another kind of server: check the port.",
 }
 
@@ -76,7 +77,8 @@ class Parser(ABC):
         return np.empty((len(self.info.channels) if self.info else 0, 0), np.float32)
 
     def _foreign(self) -> ProtocolError:
-        hint = recognise(self._buffer) or "Check the port, or try neuracle:// if it is Neuracle's Recorder."
+        others = ", ".join(f"{scheme}://" for scheme in DEFAULT_PORTS if scheme != self._address.scheme)
+        hint = recognise(self._buffer) or f"Check the port, or try one of {others}."
         return ProtocolError(f"this is not the {self.title} protocol (got bytes {self._buffer[:4].hex(' ')}). {hint}")
 
     def _take(self, size: int, least: int = 0) -> bytes | None:
@@ -95,7 +97,7 @@ class Parser(ABC):
     def _messages(self, header: struct.Struct) -> Iterator[tuple[tuple[Any, ...], bytes]]:
         """Header fields and body of each Neuroscan message. The last field is the body's length."""
         while len(self._buffer) >= header.size:
-            if self._buffer[:4] not in (b"CTRL", b"DATA", b"FILE"):
+            if not self._buffer.startswith(_NEUROSCAN_IDS):
                 raise self._foreign()
             *fields, size = header.unpack_from(self._buffer)
             if (message := self._take(header.size + size)) is None:

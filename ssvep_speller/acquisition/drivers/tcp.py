@@ -135,4 +135,5 @@ def _take_joined(chunks: list[Chunk]) -> Chunk:
         offset += chunk.samples.shape[1]
         impedances = impedances if chunk.impedances is None else chunk.impedances
     samples = np.concatenate([chunk.samples for chunk in taken], axis=1)
-    return Chunk(samples, first.time, first.lost, tuple(sorted(triggers)), impedances)
+    note = " ".join(chunk.note for chunk in taken if chunk.note)
+    return Chunk(samples, first.time, first.lost, tuple(sorted(triggers)), impedances, note)

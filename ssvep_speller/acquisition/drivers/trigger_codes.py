@@ -17,7 +17,8 @@ _SAME_TRIGGER_SAMPLES = 2
 
 def whole_codes(values: Floats) -> Ints:
     """Trigger values sent as floats. What cannot be a code is idle."""
-    return np.rint(np.where((values > 0) & (values < 2**24), values, 0)).astype(np.int64)
+    codes: Ints = np.rint(np.where((values > 0) & (values < 2**24), values, 0)).astype(np.int64)
+    return codes
 
 
 class Edges:
@@ -50,8 +51,8 @@ class Timeline:
         """The chunk for (channels, samples) that span `ticks` from `tick` on, with the events that waited for it."""
         length = samples.shape[1]
         self._samples_per_tick = length / ticks
-        lost = 0 if self._next_tick is None else round(_signed(tick - self._next_tick) * self._samples_per_tick)
-        if not 0 <= lost <= _LONGEST_GAP_SECONDS * rate:
+        lost = self._lost_before(tick)
+        if self.jumps_to(tick, rate):
             raise SourceUnavailable("the device's sample counter jumped, as when its acquisition restarts.")
         self._next_tick = tick + ticks
         first = self._count + lost
@@ -64,6 +65,13 @@ class Timeline:
         if 1 <= code <= MAX_CODE:
             self._waiting.append((tick, code))
         return self._new(self._due(), self._count)
+
+    def jumps_to(self, tick: int, rate: float) -> bool:
+        """Whether a block at `tick` would go back in time, or further ahead than any loss explains."""
+        return not 0 <= self._lost_before(tick) <= _LONGEST_GAP_SECONDS * rate
+
+    def _lost_before(self, tick: int) -> int:
+        return 0 if self._next_tick is None else round(_signed(tick - self._next_tick) * self._samples_per_tick)
 
     def _due(self) -> list[tuple[int, int]]:
         if self._next_tick is None:

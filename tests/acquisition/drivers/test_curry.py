@@ -80,16 +80,18 @@ def test_a_restart_asks_again_and_goes_on_if_nothing_changed():
     assert heard.samples.shape == (2, 20)
 
 
-def test_an_unknown_version_is_a_warning(caplog):
-    for version in (802, 803, 900):
-        hear(SPEC, OPENING + curry(b"DATA", 1, 1, version.to_bytes(4, "little")) + curry_block(ROWS, 0))
-    assert ["version 900" in message for message in caplog.messages] == [True]
+@pytest.mark.parametrize(("version", "notes"), [(802, [False, False]), (803, [False, False]), (900, [True, False])])
+def test_an_unknown_version_is_noted_once(version, notes):
+    parser = parser_for(SPEC)
+    parser.feed(OPENING + curry(b"DATA", 1, 1, version.to_bytes(4, "little")), 0)
+    parser.feed(curry_block(ROWS, 0) + curry_block(ROWS, 10), 0)
+    assert [f"version {version}" in chunk.note for chunk in parser.chunks] == notes
 
 
 @pytest.mark.parametrize(
     ("stream", "error", "words"),
     [
-        (curry_info(-1, -1), SourceUnavailable, "amplifier is not started"),
+        (curry(b"CTRL", 1, 2) + curry_info(-1, -1), SourceUnavailable, "amplifier is not started"),
         (OPENING + curry_info(4), SourceUnavailable, "changed"),
         (OPENING + curry_block(ROWS, 500) + curry_block(ROWS, 0), SourceUnavailable, "counter jumped"),
         (OPENING + curry_block(ROWS, 0) + curry_block(ROWS, 2**30), SourceUnavailable, "counter jumped"),

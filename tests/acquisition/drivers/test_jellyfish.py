@@ -78,6 +78,11 @@ def test_gaps_and_absent_channels_are_not_a_number():
     np.testing.assert_array_equal(heard.samples, [[1] * 5 + [np.nan] * 15, [2] * 5 + [np.nan] * 10 + [2] * 5])
 
 
+def test_the_first_frames_may_carry_any_times():
+    heard = hear(SPEC, META + frame(2**30) + frame(900) + frame(0) + frame(5))
+    assert heard.samples[0].tolist() == [1] * 20
+
+
 def test_channels_at_another_rate_are_left_out():
     meta = jelly_meta(0, jelly_module(1, ("AccX", "ACC", 200, 1), ("Oz", "EEG", 1000, 5), ("TRG", "", 1000, 5)))
     heard = hear(SPEC, meta + jelly_data(0, 5, jelly_values(1, [9], range(5), [0] * 5)))
@@ -94,7 +99,7 @@ def test_the_persons_name_is_kept_nowhere():
 @pytest.mark.parametrize(
     ("stream", "error", "words"),
     [
-        (neuracle(eeg(8, 9), np.zeros(9)), ProtocolError, "try neuracle://"),
+        (neuracle(eeg(8, 9), np.zeros(9)), ProtocolError, "try one of .*neuracle://"),
         (scan_info(), ProtocolError, "use neuroscan://"),
         (bytes.fromhex("5aa5 1a000000 ff000000"), ProtocolError, "HEEG"),
         (bytes.fromhex("5ff5 12000000 ffffffff"), ProtocolError, "claims a length"),
@@ -106,7 +111,7 @@ def test_the_persons_name_is_kept_nowhere():
         (META + frame(0, first=[1] * 4), ProtocolError, "announced 3 channels"),
         (jelly_meta(0), ProtocolError, "no EEG"),
         (META + jelly_meta(0, module(2000)), SourceUnavailable, "changed"),
-        (META + frame(50) + frame(0), SourceUnavailable, "jumped"),
+        (META + b"".join(frame(5 * k) for k in range(50)) + frame(0), SourceUnavailable, "jumped"),
     ],
     ids=range(13),
 )

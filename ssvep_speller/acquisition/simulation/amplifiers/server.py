@@ -55,7 +55,7 @@ def serve(
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(DEFAULT_PORTS[protocol] if port is None else port))
         info = stack.enter_context(closing(source)).open(_OPEN_SECONDS)
-        stack.callback(lambda: [client.close() for client in clients])
+        stack.callback(_hang_up, clients)
         length = _block_length(protocol, info.sampling_rate)
         blocks = _Blocks(info, length)
         address = Address(protocol, _HOST, listener.getsockname()[1], info.channels, info.sampling_rate)
@@ -66,6 +66,11 @@ def serve(
             chunk = source.read(_POLL_SECONDS)
             due = [] if chunk is None else list(blocks.cut(chunk))
             clients[:] = [client for client in clients if client.exchange(due)]
+
+
+def _hang_up(clients: "list[_Client]") -> None:
+    for client in clients:
+        client.close()
 
 
 def _listen(port: int) -> socket.socket:
