@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from ssvep_speller.acquisition.lsl_metadata import microvolts_per, stream_layout
+from ssvep_speller.acquisition.lsl_stamps import StampWatch
+from ssvep_speller.core.errors import InputError
+
+
+def layout(count, description):
+    return stream_layout(
+        f"<info><name>x</name><channel_count>{count}</channel_count><nominal_srate>500</nominal_srate>"
+        f"<desc>{description}</desc></info>"
+    )
+
+
+@pytest.mark.parametrize(
+    ("units", "scale"),
+    [
+        (["microvolts", "uV", "\u00b5V", "\u03bcV", "MicroVolt", "-6"], 1),
+        (["V", "volts", "0"], 1e6),
+        (["mV", "millivolts", "-3"], 1e3),
+        (["", "counts", "g", "1e999"], None),
+    ],
+)
+def test_units(units, scale):
+    assert {microvolts_per(unit) for unit in units} == {scale}
+
+
+def test_missing_and_repeated_labels_get_names_of_their_own_and_the_trigger_is_set_apart():
+    labels = "".join(f"<channel><label>{label}</label></channel>" for label in (" Oz ", "STI 014", "OZ", ""))
+    found = layout(5, f"<channels>{labels}</channels>")
+    assert found.info.channels == ("Oz", "OZ_3", "Ch4", "Ch5")
+    assert (found.columns, found.trigger_column, found.info.origin) == ([0, 2, 3, 4], 1, "live")
+
+
+def test_counts_from_the_acquire_connector_are_scaled():
+    assert layout(2, "<settings><Resolusion>0.0298</Resolusion></settings>").scales.tolist() == [[0.0298]] * 2
+
+
+def test_a_broken_description_is_refused():
+    with pytest.raises(InputError, match="cannot be read"):
+        layout(1, "\x01")
+
+
+def test_only_exact_stamps_can_show_a_loss():
+    steps = np.full(2000, 0.004 * 1.0002)
+    steps[[100, 1000]] = 0.004 * 8, 0.2013
+    assert StampWatch(250).losses(steps) == {100: 7, 1000: 49}
+    steps[::10] += np.random.default_rng(0).uniform(-0.01, 0.01, 200)
+    assert StampWatch(250).losses(steps) == {}
+
+
+@pytest.mark.parametrize(
+    ("stamps", "fault"),
+    [
+        (lambda time: time - 0.1, ""),
+        (lambda time: time - 3, "another clock, 3 s"),
+        (lambda time: time + 1.7e9, "another clock"),
+        (lambda time: time - 2 * (time > 2), "ran backwards by 1.9 s"),
+        (lambda time: time * np.nan, "not numbers"),
+    ],
+)
+def test_wrong_stamps_are_recognised(stamps, fault):
+    watch = StampWatch(250)
+    for arrival in np.arange(0, 5, 0.1):
+        watch.check(np.array([stamps(arrival)]), arrival)
+    assert fault in watch.fault
+    assert bool(watch.fault) == bool(fault)
+
+
+def test_a_backlog_is_not_a_wrong_clock():
+    watch = StampWatch(250)
+    for stamp in np.arange(0, 30, 0.25):
+        watch.check(np.array([stamp]), max(stamp, 20))
+    assert not watch.fault

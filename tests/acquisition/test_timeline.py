@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from ssvep_speller.acquisition.quality import usable
+from ssvep_speller.acquisition.source import Chunk
+from ssvep_speller.acquisition.timeline import Timeline
+from tests.acquisition.fakes import INFO, RATE, arrivals, exact_chunk, ramp
+
+
+def test_lost_samples_keep_their_place_and_spoil_only_what_they_touch():
+    timeline = Timeline(INFO)
+    timeline.add(exact_chunk(0, 100))
+    stretch = timeline.add(exact_chunk(107, 400, lost=7, triggers=((3, 9),)))
+    assert (timeline.count, timeline.received, timeline.lost, timeline.gaps) == (400, 393, 7, 0)
+    assert stretch.triggers == ((110, 9, pytest.approx(100.44)),)
+    np.testing.assert_allclose(stretch.times, 100 + np.arange(100, 400) / RATE)
+    np.testing.assert_array_equal(timeline.read(107, 400, ["o2", "O1"]), ramp(107, 400)[[2, 0]])
+    assert [usable(timeline.read(start, start + 100)) for start in (0, 1, 106, 107)] == [True, False, False, True]
+
+
+@pytest.mark.parametrize("cause", ["reconnection", "counter", "silence"])
+def test_a_gap_is_one_column_and_markers_on_both_sides_find_their_samples(cause):
+    timeline = Timeline(INFO)
+    timeline.add(exact_chunk(0, 500))
+    if cause == "reconnection":
+        timeline.interrupt()
+    timeline.add(exact_chunk(1500, 2000, lost=1000 * (cause == "counter")), silence=4.0 * (cause == "silence"))
+    assert list(timeline.notes) == ["The EEG has a gap of 4.0 s at sample 500."]
+    assert timeline.lost == (0 if cause == "silence" else 1000)
+    values = [timeline.read(at := timeline.onset(time, 1).sample, at + 1)[0, 0] for time in (101.0, 104.0, 107.0)]
+    np.testing.assert_array_equal(values, [250, np.nan, 1750])
+
+
+def test_a_stream_that_holds_back_and_catches_up_has_no_gap():
+    timeline = Timeline(INFO)
+    timeline.add(exact_chunk(0, 500))
+    timeline.add(exact_chunk(500, 510), silence=1.5)
+    assert (timeline.count, timeline.gaps) == (510, 0)
+
+
+def test_recorded_times_rise_and_are_freed_of_jitter():
+    timeline = Timeline(INFO)
+    packets = arrivals(30, RATE, jitter=0.03)
+    times = np.concatenate([timeline.add(Chunk(ramp(start, stop), time)).times for start, stop, time in packets])
+    assert np.diff(times).min() > 0
+    assert np.abs(times - np.arange(len(times)) / RATE)[2500:].max() < 0.002
