@@ -79,8 +79,13 @@ class Library:
 
     def scan(self, participant: str | None = None) -> Listing:
         """Everyone's sessions, or one participant's."""
-        sessions, problems = [], []
-        for folder in self._session_folders(participant):
+        folders, sessions, problems = [], [], []
+        for person in _subfolders(self._participants) if participant is None else [self._folder_of(participant)]:
+            try:
+                folders += _subfolders(person / "sessions")
+            except OSError as error:
+                problems.append(f"Cannot read {person}: {error.strerror}. Check its permissions.")
+        for folder in folders:
             try:
                 sessions.append(Session(folder))
             except InputError as error:
@@ -145,7 +150,7 @@ class Library:
     def remove_participant(self, participant: str) -> list[str]:
         """Delete a participant's sessions, caches, words and texts. Returns the sessions' IDs."""
         self.check_known(participant)
-        folders = self._session_folders(participant)
+        folders = _subfolders(self._folder_of(participant) / "sessions")
         self._remove(self._folder_of(participant), folders)
         return [folder.name for folder in folders]
 
@@ -168,10 +173,6 @@ class Library:
         readable = "-".join(re.findall(r"[a-z0-9]+", participant.lower()))[:20].strip("-") or "participant"
         digest = hashlib.sha256(participant.encode(errors="surrogatepass")).hexdigest()[:12]
         return self._participants / f"{readable}-{digest}"
-
-    def _session_folders(self, participant: str | None) -> list[Path]:
-        people = _subfolders(self._participants) if participant is None else [self._folder_of(participant)]
-        return [folder for person in people for folder in _subfolders(person / "sessions")]
 
     def _private(self, folder: Path) -> Path:
         """Create a folder of the library, and those above it, for the owner alone."""

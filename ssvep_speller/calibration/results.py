@@ -183,7 +183,11 @@ class Results:
         return (record for record in self.records if record.task in tasks and record.trial not in self.discarded)
 
     def _texts(self, tasks: Sequence[Task]) -> list[str]:
-        return list({record.step: record.typed for record in self._standing(tasks)}.values())
+        """Each step's text. Every block starts with none, so a step's blocks are joined."""
+        steps: dict[int, dict[int, str]] = {}
+        for record in self._standing(tasks):
+            steps.setdefault(record.step, {})[record.block] = record.typed
+        return ["".join(blocks.values()) for blocks in steps.values()]
 
 
 def window_of(record: TrialRecord) -> float:

@@ -32,9 +32,11 @@ _SHORTENED_LEAD_IN, _SHORTENED_SECONDS = 0.3, 2.0
 
 @dataclass(frozen=True)
 class SourceData:
-    """Attributes:
-    epochs: The name of each is a request that loads the same trials again.
-    skipped: A sentence for each recording that was left out.
+    """Earlier recordings, loaded.
+
+    Attributes:
+        epochs: The name of each is a request that loads the same trials again.
+        skipped: A sentence for each recording that was left out.
     """
 
     epochs: tuple[Epochs, ...] = ()

@@ -36,6 +36,11 @@ def test_each_step_has_its_own_gaze_shift():
     assert values["typed"] == "1\n2"
 
 
+def test_the_blocks_of_a_step_are_one_text():
+    events = [trial(0, 0, 0, typed="1"), trial(1, 1, 1, typed="12"), trial(2, 2, 2, block=1, typed="3")]
+    assert results_of(events).typed == "123"
+
+
 def test_an_excluded_trial_costs_time_but_a_restarted_block_does_not():
     results = results_of(
         [

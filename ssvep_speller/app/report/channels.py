@@ -17,9 +17,11 @@ _LOOK_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class ChannelRow:
-    """Attributes:
-    amplitude, mains: Median RMS in microvolts.
-    faults: Such as `noisy 25%`: each state other than good, and the share of the time it was seen.
+    """One channel over the session.
+
+    Attributes:
+        amplitude, mains: Median RMS in microvolts.
+        faults: Such as `noisy 25%`: each state other than good, and the share of the time it was seen.
     """
 
     name: str

@@ -55,9 +55,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """Attributes:
-    title: Read out in place of the picture.
-    legend: (CSS class, text) pairs.
+    """Lines and bars on a pair of axes.
+
+    Attributes:
+        title: Read out in place of the picture.
+        legend: (CSS class, text) pairs.
     """
 
     title: str

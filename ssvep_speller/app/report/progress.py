@@ -31,9 +31,11 @@ class Day:
 
 @dataclass(frozen=True)
 class Progress:
-    """Attributes:
-    days: Of the person's own EEG. Simulated or replayed sessions make them only where there is none.
-    origin: Of the EEG behind `days`.
+    """All of a participant's sessions, and the days on which they spelled.
+
+    Attributes:
+        days: Of the person's own EEG. Simulated or replayed sessions make them only where there is none.
+        origin: Of the EEG behind `days`.
     """
 
     sessions: list[tuple[Session, Results]]

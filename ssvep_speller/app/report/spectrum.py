@@ -19,10 +19,12 @@ _MULTIPLES = np.linspace(0.5, 4.5, 161)
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Attributes:
-    hertz: (bins,)
-    decibels: (trials, bins) power density over the channels, relative to 1 µV²/Hz.
-    flicker: (trials,) Hz of the target that was looked at.
+    """The spectrum of each trial.
+
+    Attributes:
+        hertz: (bins,)
+        decibels: (trials, bins) power density over the channels, relative to 1 µV²/Hz.
+        flicker: (trials,) Hz of the target that was looked at.
     """
 
     hertz: Floats
@@ -30,28 +32,30 @@ class Spectra:
     flicker: Floats
     channels: tuple[str, ...]
 
-    def response(self) -> tuple[Floats, Floats] | None:
-        """Multiples of the flicker frequency, and the decibels there above the median trial.
+    def response(self) -> tuple[Floats, Floats, float] | None:
+        """Multiples of the flicker frequency, the decibels there above the mean trial, and their standard error.
 
         Every target has its own frequency, so only on this axis do their harmonics line up. With fewer than
-        three frequencies the median would itself be the response.
+        three frequencies the mean would itself be the response.
         """
         multiples = _MULTIPLES[_MULTIPLES * self.flicker.max() <= self.hertz[-1]]
         if len(np.unique(self.flicker)) < 3 or len(multiples) < 2:
             return None
-        above = self.decibels - np.median(self.decibels, axis=0)
+        above = self.decibels - self.decibels.mean(axis=0)
         rows = [np.interp(multiples * hz, self.hertz, row) for hz, row in zip(self.flicker, above, strict=True)]
-        return multiples, np.mean(rows, axis=0)
+        return multiples, np.mean(rows, axis=0), float(np.sqrt(np.var(rows, axis=0, ddof=1).mean() / len(rows)))
 
     def response_chart(self) -> Chart | None:
         if (response := self.response()) is None:
             return None
-        multiples, decibels = response
+        multiples, decibels, error = response
         return Chart(
             "Response at multiples of the flicker frequency",
             Axis("Frequency / flicker frequency", 0.5, 4.5, tuple((k, str(k)) for k in range(1, 5))),
-            Axis.over("dB above the median trial", min(0, decibels.min()), max(1, decibels.max())),
+            Axis.over("dB above the mean trial", min(-2 * error, decibels.min()), max(2 * error, decibels.max())),
             series=[Series(list(zip(multiples, decibels, strict=True)))],
+            bars=[Bar(0.5, 4.5, -2 * error, 2 * error, "band")],
+            legend=[("band", "noise: two standard errors")],
         )
 
     def power_chart(self) -> Chart:

@@ -47,7 +47,8 @@ def show_session(session: Session, output: Output) -> None:
 def _entry(session: Session) -> dict[str, Any]:
     info, status = session.info, session.status
     # Results that were stored before a run was resumed are out of date.
-    results = info.results if info.results and info.status != "running" else session.results().to_json()
+    stored = info.results if info.status != "running" and session.recording_path.exists() else None
+    results = stored or session.results().to_json()
     return {
         "id": session.id,
         "participant": info.participant,

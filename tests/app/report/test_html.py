@@ -120,9 +120,9 @@ def test_a_report_that_cannot_be_written_says_what_to_do(tmp_path):
 def test_the_response_peaks_at_the_harmonics_that_are_there():
     session = record_session(Library(), block())
     spectra = spectra_of(session, session.recording(), session.results().records)
-    multiples, decibels = spectra.response()
+    multiples, decibels, error = spectra.response()
     first, second, third, between = np.interp([1, 2, 3, 1.5], multiples, decibels)
-    assert min(first, second) > 8
+    assert min(first, second) > 7 > 2 * error
     assert max(abs(third), abs(between)) < 3
     # White noise of 5 µV has 2 * 25 / 250 µV²/Hz, and a mean of logarithms lies 2.5 dB below that.
     assert spectra.decibels[:, spectra.hertz > 40].mean() == pytest.approx(10 * np.log10(0.2) - 2.5, abs=0.5)

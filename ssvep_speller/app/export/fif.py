@@ -1,0 +1,72 @@
+"""A session as continuous data for MNE, with an event at each flicker onset."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from ssvep_speller.acquisition.recording import Recording
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.core import channels
+from ssvep_speller.core.events import UNCUED_CODE, TrialRecord
+
+EXCLUDED_CODE = 254
+_STIMULUS_CHANNEL = "STI 014"
+
+
+@dataclass(frozen=True)
+class Onset:
+    """A trial as an event. `name` and `code` say the same, in words and as a number."""
+
+    sample: int
+    name: str
+    code: int
+    record: TrialRecord
+
+
+def onsets_of(session: Session, recording: Recording) -> list[Onset]:
+    """In time order. An excluded trial is not named for its target, so that no analysis takes it by mistake."""
+    onsets = []
+    for record in session.results(recording.events).records:
+        if record.onset_sample is None or not 0 <= record.onset_sample < recording.samples.shape[1]:
+            continue
+        if record.excluded is not None:
+            name, code = "excluded", EXCLUDED_CODE
+        elif record.cue is None:
+            name, code = "uncued", UNCUED_CODE
+        else:
+            name, code = f"target/{record.cue}", record.cue + 1
+        onsets.append(Onset(record.onset_sample, name, code, record))
+    return sorted(onsets, key=lambda onset: onset.sample)
+
+
+def annotations_of(onsets: list[Onset], recording: Recording) -> mne.Annotations:
+    rate, samples = recording.info.sampling_rate, recording.samples.shape[1]
+    return mne.Annotations(
+        [onset.sample / rate for onset in onsets],
+        [min(onset.record.flicker_seconds, (samples - 1 - onset.sample) / rate) for onset in onsets],
+        [onset.name for onset in onsets],
+    )
+
+
+def channel_types(names: tuple[str, ...]) -> list[str]:
+    # Among channels that are not occipital, `occipital` keeps all that may be EEG.
+    return ["eeg" if name in channels.occipital((name, "Cz")) else "misc" for name in names]
+
+
+def write_fif(session: Session, recording: Recording, path: Path) -> Path:
+    """Volts in double precision, so that no recorded value is rounded."""
+    names, onsets = recording.info.channels, onsets_of(session, recording)
+    data = np.zeros((len(names) + 1, recording.samples.shape[1]))
+    np.multiply(recording.samples, 1e-6, out=data[:-1], dtype=float)
+    # FIF keeps annotations' times in single precision, which misses the sample after some hours. A channel cannot.
+    for onset in onsets:
+        data[-1, onset.sample] = onset.code
+    info = mne.create_info([*names, _STIMULUS_CHANNEL], recording.info.sampling_rate, [*channel_types(names), "stim"])
+    info["line_freq"] = session.info.mains
+    info["description"] = f"ssvep-speller session {session.id}, {session.origin} EEG"
+    raw = mne.io.RawArray(data, info, verbose="error")
+    raw.set_annotations(annotations_of(onsets, recording), verbose="error")
+    raw.save(path, fmt="double", overwrite=True, verbose="error")
+    return path
