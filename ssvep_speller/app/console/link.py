@@ -1,14 +1,18 @@
 """A run's end of the console. The run only leaves notes here; threads of the link do all that can block."""
 
 import multiprocessing
+import os
+import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import TYPE_CHECKING
 
+from ssvep_speller.acquisition.acquirer import Acquirer
 from ssvep_speller.acquisition.source import SourceInfo
 from ssvep_speller.app.console.messages import (
     HISTORY_SECONDS,
@@ -23,11 +27,9 @@ from ssvep_speller.app.console.messages import (
 )
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
+from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.events import Discard, TrialRecord
-
-if TYPE_CHECKING:
-    from ssvep_speller.acquisition.acquirer import Acquirer
 
 __all__ = ["Command", "ConsoleLink"]
 
@@ -45,7 +47,7 @@ class ConsoleLink:
 
     def __init__(
         self,
-        acquirer: "Acquirer",
+        acquirer: Acquirer,
         info: SourceInfo,
         layout: Layout,
         channels: Sequence[str],
@@ -54,6 +56,9 @@ class ConsoleLink:
     ) -> None:
         self._acquirer = acquirer
         self._on_command = on_command
+        # A photodiode is no electrode, and would be rated as a bad one.
+        self._rows = channel_names.find(info.channels, acquirer.eeg_channels)
+        info = replace(info, channels=acquirer.eeg_channels)
         self._greeting = Greeting(info, layout, tuple(channels), settings, has_run=on_command is not None)
         self._lock = threading.Lock()
         self._news: deque[News] = deque(maxlen=_MOST_NEWS)
@@ -129,9 +134,10 @@ class ConsoleLink:
                 self._news.clear()
                 self._evidence = None
             count, health = self._acquirer.count, self._acquirer.health()
-            problem = "" if health.connected else health.message or "The source is not connected."
-            stream = Stream(str(health.fatal or problem), health.measured_rate, health.lost_samples)
-            frames.send(Frame(self._acquirer.read(max(sent, count - history), count), count, stream, news, evidence))
+            impedances = None if health.impedances is None else health.impedances[self._rows]
+            stream = Stream(health.message, health.measured_rate, health.lost_samples, impedances)
+            samples = self._acquirer.read(max(sent, count - history), count)[self._rows]
+            frames.send(Frame(samples, count, stream, news, evidence))
             sent = count
 
     def _listen(self, commands: Connection) -> None:
@@ -144,6 +150,10 @@ class ConsoleLink:
 
 
 def _console(frames: Connection, commands: Connection) -> None:
+    # Ctrl+C is for the run, which then closes its console. Drawing the keyboard comes before anything here.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        os.nice(5)
     from ssvep_speller.app.console.process import show_console
 
     show_console(frames, commands)

@@ -53,13 +53,14 @@ class DecodingFrom:
 News = TrialStart | TrialRecord | Discard | Status | DecodingFrom
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stream:
-    """The health of the source. `problem` is empty while it delivers."""
+    """The health of the source. `problem` is empty while it delivers; `impedances` are in ohms."""
 
     problem: str = ""
     measured_rate: float | None = None
     lost_samples: int = 0
+    impedances: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

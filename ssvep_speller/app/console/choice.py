@@ -1,0 +1,115 @@
+"""What the start window offers, what was chosen in it, and the command line that this stands for."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ssvep_speller.acquisition.simulation.stand_in import is_stand_in
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.config.settings import Settings, load_settings
+from ssvep_speller.config.shipped import shipped
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.files import read_text, replacing
+
+_MEMORY = "start.json"
+_SIMULATED_TEXT = "HELLO"
+
+
+@dataclass(frozen=True)
+class Task:
+    title: str
+    explanation: str
+    arguments: tuple[str, ...]
+
+
+TASKS = {
+    "spell": Task("Spell", "Type freely, with the participant's stored calibration if there is one.", ("spell",)),
+    "calibrate-spell": Task(
+        "Calibrate, then spell",
+        "Look at each marked key in turn for about a minute, then type freely.",
+        ("spell", "--calibrate=1"),
+    ),
+    "calibrate": Task("Calibrate", "Look at each marked key in turn. The result is kept for later.", ("calibrate",)),
+    "copy": Task("Practise", "Select each marked key once, and see how many were right.", ("copy", "--blocks=1")),
+    "monitor": Task("Check the headset", "See the EEG and which electrodes need attention. No flicker.", ("monitor",)),
+    "demo": Task("Demonstration", "A simulated participant calibrates and spells. No headset is needed.", ("demo",)),
+}
+
+
+@dataclass(frozen=True)
+class Headset:
+    title: str
+    preset: str
+    source: str
+
+
+def _presets() -> dict[str, Settings]:
+    return {name: load_settings([name]) for name in shipped("presets")}
+
+
+def headsets() -> list[Headset]:
+    """Every preset that names a headset, between the two sources that need none."""
+    named = []
+    for name, settings in _presets().items():
+        headset = settings.headset
+        if headset.name:
+            electrode = "" if headset.electrode == "unknown" else f", {headset.electrode} electrodes"
+            named.append(Headset(headset.name + electrode, name, headset.source))
+    return [Headset("Any LSL stream", "", "lsl"), *named, Headset("Simulated participant", "", "simulated")]
+
+
+def other_presets() -> list[str]:
+    return [name for name, settings in _presets().items() if not settings.headset.name]
+
+
+class Choice(BaseModel):
+    """The filled-in form. An empty `layout` leaves it to `config`, which is a preset or a settings file."""
+
+    model_config = ConfigDict(frozen=True)
+
+    # Never stored here, so that removing a participant from the library leaves no trace of them.
+    participant: str = Field("", exclude=True)
+    headset: str = ""
+    source: str = ""
+    task: str = "spell"
+    layout: str = ""
+    config: str = ""
+    console: bool = False
+
+    def arguments(self) -> list[str]:
+        """Each value is joined to its option, so that one that starts with a dash stays a value."""
+        demo, flickers = self.task == "demo", self.task != "monitor"
+        if flickers and not demo and not self.participant:
+            raise InputError("Enter the participant's name or ID. Their calibration and words are kept under it.")
+        options = [("config", self.config)]
+        if not demo:
+            preset = next((headset.preset for headset in headsets() if headset.title == self.headset), "")
+            options = [("preset", preset), *options, ("participant", self.participant), ("source", self.source)]
+        if flickers and not demo:
+            options.append(("layout", self.layout))
+        if TASKS[self.task].arguments[0] == "spell" and is_stand_in(self.source):
+            options.append(("intend", _SIMULATED_TEXT))
+        flags = ["--json", *["--console"] * self.console] if flickers else []
+        return [*TASKS[self.task].arguments, *(f"--{name}={value}" for name, value in options if value), *flags]
+
+
+def last_choice(library: Library) -> Choice:
+    """The form as it was last used, or a fresh one if that cannot be read."""
+    with suppress(SpellerError, ValidationError):
+        return Choice.model_validate_json(read_text(library.setup_folder() / _MEMORY))
+    return Choice()
+
+
+def remember(library: Library, choice: Choice) -> None:
+    """A library that cannot be written to is for the run to report."""
+    with suppress(SpellerError, OSError), replacing(library.setup_folder() / _MEMORY) as file:
+        file.write(choice.model_dump_json().encode())
+
+
+def participants(library: Library) -> list[str]:
+    """People with a session from a real headset, the most recent first."""
+    with suppress(OSError):
+        infos = [session.info for session in reversed(library.sessions())]
+        return list(dict.fromkeys(info.participant for info in infos if info.origin == "live"))
+    return []

@@ -1,0 +1,76 @@
+"""The keyboard, with each key's probability as a bar."""
+
+import numpy as np
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QWidget
+
+from ssvep_speller.app.console import theme
+from ssvep_speller.config.layout import BACKSPACE, Layout
+from ssvep_speller.core.arrays import Floats
+
+# Bars glide by at most this much per frame: evidence that jumps between keys must not flash.
+_STEP = 0.2
+_BAR = "#35618f"
+_SYMBOLS = {BACKSPACE: "\N{ERASE TO THE LEFT}", "blank": ""}
+
+
+class Evidence(QWidget):
+    """The cued key has an amber outline. The selected one turns green, or red if another was cued.
+
+    Attributes:
+        bars: (targets,) heights as drawn, from 0 to 1.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__()
+        self.setMinimumHeight(120)
+        self._layout = layout
+        self._probabilities: Floats = np.zeros(len(layout))
+        self.bars: Floats = np.zeros(len(layout))
+        self.outlines: dict[int, str] = {}
+
+    def begin(self, cue: int | None) -> None:
+        self._probabilities = np.zeros(len(self._layout))
+        self.outlines = {} if cue is None else {cue: theme.ACCENT}
+        self.update()
+
+    def weigh(self, probabilities: Floats) -> None:
+        """(targets + 1,), the last for no key."""
+        self._probabilities = np.nan_to_num(probabilities[:-1])
+
+    def end(self, cue: int | None, selected: int | None) -> None:
+        if selected is not None:
+            self.outlines[selected] = theme.GOOD if cue in (None, selected) else theme.BAD
+        self.update()
+
+    def advance(self) -> None:
+        """Move the bars on by one frame."""
+        change = np.clip(self._probabilities - self.bars, -_STEP, _STEP)
+        self.bars = self.bars + change
+        for target in np.flatnonzero(np.abs(change) > 1e-3):
+            self.update(self._box(int(target)).toAlignedRect().adjusted(-2, -2, 2, 2))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.setFont(theme.font(min(round(self._box(0).height() * 0.45), 15)))
+            for target, label in enumerate(self._layout.labels):
+                box = self._box(target)
+                if event is not None and not event.region().intersects(box.toAlignedRect()):
+                    continue
+                painter.fillRect(box, QColor(theme.RAISED))
+                painter.fillRect(box.adjusted(0, box.height() * (1 - self.bars[target]), 0, 0), QColor(_BAR))
+                if target in self.outlines:
+                    painter.setPen(QPen(QColor(self.outlines[target]), 2))
+                    painter.drawRect(box)
+                text = _SYMBOLS.get(label, label)
+                text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, round(box.width()))
+                painter.setPen(QColor(theme.TEXT))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _box(self, target: int) -> QRectF:
+        key = self._layout.targets[target]
+        across, down = self._layout.size
+        width, height = self.width() / across, self.height() / down
+        box = QRectF((key.x - key.width / 2) * width, (key.y - 0.5) * height, key.width * width, height)
+        return box.adjusted(2, 2, -2, -2)

@@ -1,0 +1,84 @@
+"""The tiles of running figures, worked out as the session's results are."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QResizeEvent
+
+from ssvep_speller.app.console import theme
+from ssvep_speller.app.console.messages import Greeting, Stream
+from ssvep_speller.calibration.results import Results
+from ssvep_speller.core.events import Discard, TrialRecord, trial_records
+
+_NOTHING = "\N{EN DASH}"
+
+
+class Tile(theme.Card):
+    """One figure, with its details beside the heading."""
+
+    def __init__(self, heading: str, detail: str = "") -> None:
+        self.figure = theme.label(_NOTHING, "figure", squeeze=True)
+        self.detail = theme.label(detail, "quiet", squeeze=True)
+        super().__init__(heading, self.figure, self.detail)
+
+    def show_figure(self, figure: str | None, detail: str) -> None:
+        self.figure.setText(figure or _NOTHING)
+        self.detail.setText(detail)
+
+
+class TypedText(theme.Card):
+    """The end of the text, as much as fits."""
+
+    def __init__(self) -> None:
+        self.line = theme.label(style="figure", squeeze=True)
+        super().__init__("Typed", self.line)
+        self._text = ""
+
+    def show_text(self, text: str) -> None:
+        self._text = text
+        shown = text[-500:] + "\N{LOW LINE}"
+        self.line.setText(self.line.fontMetrics().elidedText(shown, Qt.TextElideMode.ElideLeft, self.line.width()))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.show_text(self._text)
+
+
+class Figures:
+    """Accuracy, ITR and text are those of the current step; frames and samples count over the whole run."""
+
+    def __init__(self, greeting: Greeting) -> None:
+        self._greeting = greeting
+        self._events: list[TrialRecord | Discard] = []
+        self.typed = TypedText()
+        self.accuracy = Tile("Accuracy", "needs cued selections")
+        self.itr = Tile("ITR", "needs cued selections")
+        self.frames = Tile("Dropped frames", "no trial yet")
+        self.stream = Tile("Stream")
+
+    def count(self, event: TrialRecord | Discard) -> None:
+        self._events.append(event)
+        if not (records := trial_records(self._events)):
+            return
+        step = records[-1].step
+        results = Results(
+            records=tuple(record for record in records if record.step == step),
+            discarded=frozenset(trial for e in self._events if isinstance(e, Discard) for trial in e.trials),
+            settings={step: self._greeting.settings},
+            layout=self._greeting.layout,
+            simulated=self._greeting.info.origin == "simulated",
+            recording=Path(),
+        )
+        self.typed.show_text(results.typed)
+        if results.accuracy is None:
+            for tile in (self.accuracy, self.itr):
+                tile.show_figure(None, "needs cued selections")
+        else:
+            self.accuracy.show_figure(f"{results.accuracy:.0%}", f"{results.correct} of {len(results.scored)} correct")
+            self.itr.show_figure(f"{results.itr:.0f} bit/min", f"{results.itr_wall_clock:.0f} by the clock")
+        dropped, shown = sum(r.dropped_frames for r in records), sum(r.frames for r in records)
+        self.frames.show_figure(str(dropped), f"{records[-1].dropped_frames} in the last trial, {shown} shown")
+
+    def show_stream(self, stream: Stream) -> None:
+        rate = "Connected" if stream.measured_rate is None else f"{stream.measured_rate:.1f} Hz"
+        detail = f"{self._greeting.info.sampling_rate:g} Hz set, {stream.lost_samples} samples lost"
+        self.stream.show_figure("No signal" if stream.problem else rate, detail)

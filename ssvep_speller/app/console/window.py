@@ -1,0 +1,204 @@
+"""The console's window: its panels and buttons, and what each frame does to them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from ssvep_speller.acquisition.quality import Quality, assess
+from ssvep_speller.app.console import theme
+from ssvep_speller.app.console.evidence import Evidence
+from ssvep_speller.app.console.figures import Figures
+from ssvep_speller.app.console.head_map import HeadMap, QualityTable, describe
+from ssvep_speller.app.console.history import History
+from ssvep_speller.app.console.messages import (
+    Action,
+    Command,
+    DecodingFrom,
+    Frame,
+    Greeting,
+    News,
+    Status,
+    Stream,
+    TrialStart,
+)
+from ssvep_speller.app.console.plots import Spectrum, Traces
+from ssvep_speller.core import channels as channel_names
+from ssvep_speller.core.events import TrialRecord
+
+# Only the traces and the bars move at every frame. The rest changes at these intervals, in frames.
+_SPECTRUM_EVERY = 7
+_QUALITY_EVERY = 20
+_QUALITY_SECONDS = 2.0
+_BUTTONS: dict[Action, tuple[str, str]] = {
+    "start": ("Start", "primary"),
+    "pause": ("Pause", ""),
+    "skip_rest": ("Skip rest", ""),
+    "repeat_block": ("Repeat block", ""),
+    "exclude_channel": ("Exclude channel", ""),
+    "stop": ("Stop", "danger"),
+}
+_ORIGINS = {"simulated": "Simulated EEG", "replay": "Replayed EEG"}
+
+
+class Console(QWidget):
+    """Shows a run, or a source alone. It only asks the run for things, and shows what the run then reports."""
+
+    def __init__(self, greeting: Greeting, send: Callable[[Command], None]) -> None:
+        super().__init__()
+        self._greeting, self._send = greeting, send
+        info, layout = greeting.info, greeting.layout
+        self._history = History(info)
+        self._used = self._lanes = channel_names.shared(info.channels, greeting.channels)
+        self._stream = Stream()
+        self._quality = Quality((), None)
+        self._redraws = 0
+        self.status = theme.label(squeeze=True)
+        self.problem = theme.label(style="error")
+        self.traces = Traces(self._history, info.channels, layout)
+        self.spectrum = Spectrum(self._history, layout, greeting.settings.timing.latency)
+        self.head = HeadMap(info.channels)
+        self.detail = theme.label(style="quiet", squeeze=True)
+        self.quality_card = theme.Card("Head, nose up", self.head, self.detail)
+        self.channel = QComboBox()
+        self.evidence = Evidence(layout)
+        self.evidence_card = theme.Card("Evidence", self.evidence)
+        self.table = QualityTable(len(info.channels))
+        self.figures = Figures(greeting)
+        self.buttons = {action: self._button(action) for action in _BUTTONS}
+        self.channel.setAccessibleName("Channel")
+        self.channel.addItems(info.channels)
+        self.channel.setCurrentText(self._used[0])
+        self.channel.currentTextChanged.connect(self._show_channels)
+        self.head.picked.connect(self.channel.setCurrentText)
+        # Whichever window has the keyboard, Esc must stop the flicker.
+        QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self._escape)
+        self._arrange()
+        self._show_channels()
+
+    def take(self, frame: Frame) -> None:
+        self._history.add(frame.samples, frame.stop)
+        self._stream = frame.stream
+        for news in frame.news:
+            self._hear(news)
+        if frame.evidence is not None:
+            self.evidence.weigh(frame.evidence)
+            self.evidence_card.note.setText(f"no key {frame.evidence[-1]:.0%}")
+
+    def redraw(self) -> None:
+        self.traces.redraw()
+        self.evidence.advance()
+        if self._redraws % _SPECTRUM_EVERY == 0:
+            self.spectrum.redraw(channel_names.find(self._greeting.info.channels, self._used))
+        if self._redraws % _QUALITY_EVERY == 0:
+            self._show_health()
+        self._redraws += 1
+
+    def _hear(self, news: News) -> None:
+        if isinstance(news, Status):
+            self.status.setText(" ".join(news.text.split()))
+        elif isinstance(news, DecodingFrom):
+            self._used = channel_names.shared(self._greeting.info.channels, news.channels)
+            self._show_channels()
+        elif isinstance(news, TrialStart):
+            self._history.begin_trial(news.onset_sample, news.cue)
+            self.evidence.begin(news.cue)
+            self.evidence_card.note.clear()
+        else:
+            self.figures.count(news)
+        if isinstance(news, TrialRecord):
+            self.evidence.end(news.cue, news.selected)
+            self._history.end_trial(news.samples, news.selected)
+
+    def _show_health(self) -> None:
+        history, info = self._history, self._greeting.info
+        self.figures.show_stream(self._stream)
+        self.problem.setText(self._stream.problem)
+        self.problem.setVisible(bool(self._stream.problem))
+        if history.stop < history.rate / 2:
+            return
+        samples = history.between(max(history.stop - round(_QUALITY_SECONDS * history.rate), 0), history.stop)
+        # The last samples of a lost source say nothing about its electrodes now.
+        self._quality = assess(samples[:, :0] if self._stream.problem else samples, info, self._stream.impedances)
+        self.head.show_quality(self._quality)
+        if not self._greeting.has_run:
+            self.table.show_quality(self._quality)
+        faults = [f"{channel.name} {channel.state}" for channel in self._quality.channels if channel.state != "good"]
+        summary = f"{len(faults)} of {len(info.channels)} need attention" if len(faults) > 3 else ", ".join(faults)
+        mains = f"; {self._quality.mains_hz:g} Hz mains" if self._quality.mains_hz else ""
+        self.quality_card.note.setText((summary or "all good") + mains)
+        self._show_detail()
+
+    def _show_channels(self) -> None:
+        picked = self.channel.currentText()
+        lanes = [name for name in self._greeting.info.channels if name in (*self._lanes, *self._used, picked)]
+        self.traces.choose(lanes, self._used)
+        self.head.mark(self._used, picked)
+        self.buttons["exclude_channel"].setEnabled(picked in self._used and len(self._used) > 1)
+        self._show_detail()
+
+    def _show_detail(self) -> None:
+        for channel in self._quality.channels:
+            if channel.name == self.channel.currentText():
+                self.detail.setText(describe(channel) + ("" if channel.name in self._used else "; not decoded"))
+
+    def _button(self, action: Action) -> QPushButton:
+        widget = theme.button(*_BUTTONS[action])
+        # A stray space bar must not repeat a block.
+        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        widget.clicked.connect(partial(self._command, action))
+        return widget
+
+    def _command(self, action: Action) -> None:
+        self._send(Command(action, self.channel.currentText() if action == "exclude_channel" else None))
+
+    def _escape(self) -> None:
+        if self._greeting.has_run:
+            self._command("stop")
+        else:
+            self.close()
+
+    def _arrange(self) -> None:
+        greeting, figures = self._greeting, self.figures
+        self.setWindowTitle("Speller console" if greeting.has_run else "Speller monitor")
+        self.resize(1200, 720)
+        header = QHBoxLayout()
+        header.setSpacing(16)
+        header.addWidget(theme.label(greeting.settings.participant[:30] or self.windowTitle(), "title"))
+        header.addWidget(self.status, 1)
+        if greeting.info.origin in _ORIGINS:
+            header.addWidget(theme.label(_ORIGINS[greeting.info.origin], "badge"))
+        self.problem.setWordWrap(True)
+        self.problem.hide()
+        panels = QGridLayout()
+        panels.addWidget(self.traces, 0, 0)
+        panels.addWidget(self.quality_card, 0, 1)
+        panels.addWidget(self.spectrum, 1, 0, 1 if greeting.has_run else 2, 1)
+        panels.addWidget(self.evidence_card if greeting.has_run else theme.Card("Levels", self.table), 1, 1)
+        for index, (across, down) in enumerate([(7, 4), (4, 3)]):
+            panels.setColumnStretch(index, across)
+            panels.setRowStretch(index, down)
+        column = QVBoxLayout(self)
+        column.setSpacing(8)
+        column.addLayout(header)
+        column.addWidget(self.problem)
+        column.addLayout(panels, 1)
+        if not greeting.has_run:
+            panels.addWidget(figures.stream, 2, 1)
+            return
+        tiles = QHBoxLayout()
+        tiles.addWidget(figures.typed, 9)
+        for tile, share in ((figures.accuracy, 4), (figures.itr, 4), (figures.frames, 5), (figures.stream, 5)):
+            tiles.addWidget(tile, share)
+        controls = QHBoxLayout()
+        for action, widget in self.buttons.items():
+            if action == "exclude_channel":
+                controls.addSpacing(24)
+                controls.addWidget(self.channel)
+            elif action == "stop":
+                controls.addStretch()
+            controls.addWidget(widget)
+        column.addLayout(tiles)
+        column.addLayout(controls)
