@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast, get_args
 from xml.etree import ElementTree
 
@@ -32,6 +33,18 @@ class StreamLayout:
     columns: list[int]
     scales: Floats
     trigger_column: int | None
+
+    def microvolts(self, values: Floats) -> Floats:
+        """(channels, samples) float32 from (samples, columns) as they were sent."""
+        if self._as_sent and values.dtype == np.float32:
+            # A copy, because the values are a small part of pylsl's large buffer.
+            return values.T.copy()
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (values.T[self.columns] * self.scales).astype(np.float32)
+
+    @cached_property
+    def _as_sent(self) -> bool:
+        return self.trigger_column is None and bool((self.scales == 1).all())
 
 
 def stream_layout(xml: str) -> StreamLayout:

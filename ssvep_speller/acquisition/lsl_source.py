@@ -7,8 +7,6 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from ssvep_speller.acquisition.drivers.trigger_codes import Edges, whole_codes
 from ssvep_speller.acquisition.lsl_discovery import matching_streams, only_stream
 from ssvep_speller.acquisition.lsl_metadata import stream_layout
@@ -78,7 +76,6 @@ class _Connection:
         self._stamps = StampWatch(self.layout.info.sampling_rate)
         self._edges = Edges()
         self._chunks: deque[Chunk] = deque()
-        self._last_stamp: float | None = None
 
     def read(self, timeout: float) -> Chunk | None:
         if not self._chunks:
@@ -95,16 +92,11 @@ class _Connection:
             with suppress(lsl.pylsl().util.TimeoutError):
                 self.offset = self.inlet.time_correction(0.0)
         known_fault, note = self._stamps.fault, ""
-        self._stamps.check(stamps + self.offset, arrival)
+        self._stamps.check(float(stamps[-1]) + self.offset, arrival)
         if self._stamps.fault != known_fault:
             note = f"The time stamps of {layout.info.name} {self._stamps.fault}. Times of arrival are used instead."
-        lost = {}
-        if not self._stamps.fault:
-            before = stamps[0] - 1 / rate if self._last_stamp is None else self._last_stamp
-            lost = self._stamps.losses(np.diff(stamps, prepend=before))
-            self._last_stamp = stamps[-1]
-        with np.errstate(over="ignore", invalid="ignore"):
-            samples = (values.T[layout.columns] * layout.scales).astype(np.float32)
+        lost = {} if self._stamps.fault else self._stamps.losses(stamps)
+        samples = layout.microvolts(values)
         for start, stop in pairwise(sorted({0, *lost, len(stamps)})):
             time = arrival if self._stamps.fault else float(stamps[stop - 1]) + self.offset
             triggers: tuple[tuple[int, int], ...] = ()

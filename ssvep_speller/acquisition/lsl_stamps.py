@@ -1,5 +1,7 @@
 """What the time stamps of an LSL stream reveal: lost samples, and a sender whose clock is wrong."""
 
+import math
+
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats
@@ -15,7 +17,7 @@ _MAX_BACKWARDS_SECONDS = 0.5
 
 
 class StampWatch:
-    """Follows the stamps of one connection, on this computer's clock.
+    """Follows the stamps of one connection.
 
     Attributes:
         fault: Why the stamps cannot be used. Once set, it stays.
@@ -27,32 +29,39 @@ class StampWatch:
         self._last: float | None = None
         self._first: tuple[float, float] | None = None
         self._agreed = False
+        self._last_sent: float | None = None
         self._exact = 0
         self._needed = _PROOF_SECONDS[0] * rate
 
-    def check(self, stamps: Floats, arrival: float) -> None:
-        """Look for a fault in the stamps of samples that have just arrived."""
+    def check(self, stamp: float, arrival: float) -> None:
+        """Look for a fault in the stamp, moved onto this computer's clock, of the sample that has just arrived."""
         if self.fault:
             return
-        age = arrival - stamps[-1]
-        self._first = self._first or (arrival, float(stamps[-1]))
+        age = arrival - stamp
+        self._first = self._first or (arrival, stamp)
         self._agreed = self._agreed or age <= _SAME_CLOCK_SECONDS
-        waited = min(arrival - self._first[0], stamps[-1] - self._first[1])
+        waited = min(arrival - self._first[0], stamp - self._first[1])
         behind = not self._agreed and (age > _BACKLOG_SECONDS or waited > _CATCH_UP_SECONDS)
-        if not np.isfinite(stamps).all():
+        if not math.isfinite(stamp):
             self.fault = "are not numbers"
         elif behind or age < -_SAME_CLOCK_SECONDS:
             self.fault = f"are on another clock, {abs(age):.0f} s from this one"
-        elif self._last is not None and stamps[-1] < self._last - _MAX_BACKWARDS_SECONDS:
-            self.fault = f"ran backwards by {self._last - stamps[-1]:.1f} s"
+        elif self._last is not None and stamp < self._last - _MAX_BACKWARDS_SECONDS:
+            self.fault = f"ran backwards by {self._last - stamp:.1f} s"
         else:
-            self._last = float(stamps[-1])
+            self._last = stamp
 
-    def losses(self, steps: Floats) -> dict[int, int]:
-        """How many samples are missing before which, from the seconds between each stamp and the one before.
+    def losses(self, stamps: Floats) -> dict[int, int]:
+        """How many samples are missing before which, from their (samples,) stamps on the sender's clock.
 
         Only a sender that stamps exactly can show this. With any other, a long step is a late chunk.
         """
+        before = float(stamps[0]) - 1 / self._rate if self._last_sent is None else self._last_sent
+        self._last_sent = float(stamps[-1])
+        if abs((self._last_sent - before) * self._rate - len(stamps)) <= _EXACT_PERIODS:
+            self._exact += len(stamps)
+            return {}
+        steps = np.diff(np.nan_to_num(stamps, posinf=0, neginf=0), prepend=before)
         periods = steps * self._rate
         lost, previous = {}, -1
         for index in np.flatnonzero(np.abs(periods - 1) > _EXACT_PERIODS).tolist():

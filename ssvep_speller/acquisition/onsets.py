@@ -16,16 +16,10 @@ _OFFSETS_KEPT = 25
 
 @dataclass(frozen=True)
 class Onset:
-    """Where a flicker began, and what showed it.
-
-    Attributes:
-        sample: Column of the recording.
-        delay: Photodiode minus marker in seconds, when the photodiode saw this onset.
-    """
+    """The column of the recording at which a flicker began, and what showed it."""
 
     sample: int
     origin: OnsetOrigin
-    delay: float | None = None
 
 
 class OnsetFinder:
@@ -64,7 +58,7 @@ class OnsetFinder:
             self._light_after_marker.append(light - marker)
             if trigger is not None:
                 self._light_after_trigger.append(light - trigger)
-            return Onset(light, "photodiode", (light - marker) / self._rate)
+            return Onset(light, "photodiode")
         if trigger is not None and (self._light_after_trigger or not self._light_after_marker):
             return Onset(round(trigger + median(self._light_after_trigger or [0])), "trigger")
         return Onset(round(marker + median(self._light_after_marker or self._trigger_after_marker or [0])), "marker")

@@ -19,6 +19,11 @@ _RING_BYTES = 128 * 1024**2
 _MAX_FILLED_SECONDS = 2.0
 _BREAK_SECONDS = 1.0
 _TRIGGERS_KEPT = 10_000
+_PREFERENCE = ("photodiode", "trigger", "marker")
+_REMEDIES = {
+    "photodiode": "Check that the sensor lies on the patch, and that display.photodiode_patch is on.",
+    "trigger": "If this keeps happening, check the trigger cable.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,7 @@ class Timeline:
         self._clock = SampleClock(rate)
         row = channel_names.find(info.channels, [photodiode])[0] if photodiode else None
         self._onsets = OnsetFinder(self._ring, rate, row)
+        self._first_origin = "photodiode" if photodiode else "marker"
         self._answered: tuple[float, Onset] | None = None
         self._rows: dict[tuple[str, ...], list[int]] = {}
         self._interrupted = first > 0
@@ -113,8 +119,14 @@ class Timeline:
             position = self._clock.position(time)
             onset = None if position is None else self._onsets.find(position, code)
             if onset:
+                self._note_fallback(onset)
                 self._answered = (time, onset)
             return onset
+
+    def _note_fallback(self, onset: Onset) -> None:
+        before = self._answered[1].origin if self._answered else self._first_origin
+        if _PREFERENCE.index(onset.origin) > _PREFERENCE.index(before):
+            self.notes.append(f"No {before} showed this onset, so the {onset.origin} is used. {_REMEDIES[before]}")
 
     def _missing_before(self, chunk: Chunk, silence: float) -> int:
         """How many columns of NaN go before the chunk."""

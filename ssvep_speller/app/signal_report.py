@@ -1,7 +1,5 @@
-"""Running `speller check`, and its result for people and for programs."""
+"""The result of `speller check`, for people and for programs."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import asdict
 from typing import Any
 
@@ -9,31 +7,11 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from ssvep_speller.acquisition.acquirer import Acquirer
-from ssvep_speller.acquisition.check import SignalCheck, check_signal
-from ssvep_speller.acquisition.simulation.stand_in import is_stand_in, launch
-from ssvep_speller.acquisition.sources import open_source
-from ssvep_speller.config.settings import Settings
+from ssvep_speller.acquisition.check import SignalCheck
 
 _COLOURS = {"good": "green", "noisy": "yellow", "bridged": "yellow"}
 _ORIGINS = {"live": "", "simulated": " (simulated EEG)", "replay": " (replayed EEG)"}
 _TRIGGERS_SHOWN = 40
-
-
-def run_check(settings: Settings, seconds: float, say: Callable[[str], None]) -> SignalCheck:
-    """Connect to the source of the settings, check it, and release it."""
-    spec = settings.headset.source
-    with ExitStack() as stack:
-        say(f"Connecting to {spec} ...")
-        if is_stand_in(spec):
-            stand_in = launch(spec, settings, markers=None)
-            stack.callback(stand_in.stop)
-            spec = stand_in.source
-        acquirer = Acquirer(open_source(spec, settings.headset), settings.headset)
-        stack.callback(acquirer.stop)
-        info = acquirer.start()
-        say(f"Listening for {seconds:g} s ...")
-        return check_signal(acquirer, info, settings.headset, seconds)
 
 
 def as_values(check: SignalCheck) -> dict[str, Any]:

@@ -45,9 +45,9 @@ def test_a_broken_description_is_refused():
 def test_only_exact_stamps_can_show_a_loss():
     steps = np.full(2000, 0.004 * 1.0002)
     steps[[100, 1000]] = 0.004 * 8, 0.2013
-    assert StampWatch(250).losses(steps) == {100: 7, 1000: 49}
+    assert StampWatch(250).losses(np.cumsum(steps)) == {100: 7, 1000: 49}
     steps[::10] += np.random.default_rng(0).uniform(-0.01, 0.01, 200)
-    assert StampWatch(250).losses(steps) == {}
+    assert StampWatch(250).losses(np.cumsum(steps)) == {}
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_only_exact_stamps_can_show_a_loss():
 def test_wrong_stamps_are_recognised(stamps, fault):
     watch = StampWatch(250)
     for arrival in np.arange(0, 5, 0.1):
-        watch.check(np.array([stamps(arrival)]), arrival)
+        watch.check(stamps(arrival), arrival)
     assert fault in watch.fault
     assert bool(watch.fault) == bool(fault)
 
@@ -71,5 +71,5 @@ def test_wrong_stamps_are_recognised(stamps, fault):
 def test_a_backlog_is_not_a_wrong_clock():
     watch = StampWatch(250)
     for stamp in np.arange(0, 30, 0.25):
-        watch.check(np.array([stamp]), max(stamp, 20))
+        watch.check(stamp, max(stamp, 20))
     assert not watch.fault

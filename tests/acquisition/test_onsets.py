@@ -70,12 +70,17 @@ def test_asking_twice_gives_the_same_onset():
 
 
 def test_the_photodiode_comes_first_and_the_others_stand_in_for_it_at_its_offset():
-    markers = [(300, 1), (800, 2), (1300, 3), (1800, 4)]
     # The third marker is late, which only its trigger can make good.
-    markers[2] = (1304, 3)
+    markers = [(300, 1), (800, 2), (1304, 3), (1800, 4)]
     found = onsets_of(markers, [(303, 1), (803, 2), (1303, 3)], lit([310, 810]))
     assert summary(found) == [(310, "photodiode"), (810, "photodiode"), (1310, "trigger"), (1810, "marker")]
-    assert [onset.delay for onset in found] == [pytest.approx(0.04), pytest.approx(0.04), None, None]
+
+
+def test_the_operator_hears_once_of_a_photodiode_that_sees_nothing():
+    timeline = Timeline(INFO, photodiode="Oz")
+    timeline.add(exact_chunk(0, 1000))
+    assert [timeline.onset(time, 1).origin for time in (101.0, 102.0)] == ["marker", "marker"]
+    assert [note.split(".")[0] for note in timeline.notes] == ["No photodiode showed this onset, so the marker is used"]
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1, 0), (-3e3, 9e4), (1e-5, 0)])

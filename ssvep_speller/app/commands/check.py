@@ -20,13 +20,18 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check the signal: each channel's state, the true rate, lost samples and triggers. Nothing is stored."""
-    from ssvep_speller.app.signal_report import as_page, as_values, run_check
+    from ssvep_speller.acquisition.check import check_signal
+    from ssvep_speller.app.listening import listening
+    from ssvep_speller.app.signal_report import as_page, as_values
     from ssvep_speller.core.errors import InputError
 
     output = Output(as_json)
     if not 0.25 <= seconds <= 86400:
         raise InputError(f"--seconds is {seconds:g}. Give a time from 0.25 to 86400.")
-    result = run_check(settings_from(config, assignments, source=source, participant=participant), seconds, output.say)
+    settings = settings_from(config, assignments, source=source, participant=participant)
+    with listening(settings, output.say) as (acquirer, info):
+        output.say(f"Listening for {seconds:g} s ...")
+        result = check_signal(acquirer, info, settings.headset, seconds)
     output.show(as_page(result))
     if result.health.fatal:
         raise result.health.fatal
