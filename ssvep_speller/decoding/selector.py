@@ -8,7 +8,9 @@ from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.interface import Decision, Decoder, Setup
 from ssvep_speller.decoding.resampling import to_working_rate
-from ssvep_speller.decoding.stopping import stop
+from ssvep_speller.decoding.stopping import stop, weigh
+
+_CONFIDENCE_TO_LEARN = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +36,11 @@ class Selector:
 
     def update(self, trial: Floats, window: float, prior: Floats | None = None) -> Update:
         """Judge one of `setup.windows`. The result depends on no earlier call."""
-        if not np.isfinite(trial[:, : self.setup.stop(window)]).all():
+        if not _usable(trial[:, : self.setup.stop(window)]):
             return Update(np.eye(len(self.setup.frequencies) + 1)[-1], Decision(None, 1.0, window))
-        evidence = np.append(self._decoder.evidence(to_working_rate(trial, self.setup, window)), 0.0)
-        odds = np.exp(evidence - evidence.max()) * (1.0 if prior is None else prior) + 1e-300
-        probabilities = odds / odds.sum()
+        belief = weigh(self._decoder.evidence(to_working_rate(trial, self.setup, window)), prior)
         last = window == self.setup.windows[-1]
-        return Update(probabilities, stop(probabilities, window, last, self._settings))
+        return Update(belief.probabilities, stop(belief, window, last, self._settings))
 
     def decide(self, trial: Floats, prior: Floats | None = None) -> Decision:
         """What `update` arrives at, window by window. A trial that ends before then selects nothing."""
@@ -56,11 +56,17 @@ class Selector:
     def observe(self, key: int, trial: Floats, decision: Decision, cue: int | None = None) -> None:
         """Adapt to a finished trial, if that is on and its target is known well enough."""
         target = decision.target if cue is None else cue
-        if self._settings.adapt and target is not None:
-            samples = to_working_rate(trial, self.setup, decision.window)
-            if np.isfinite(samples).all():
-                self._decoder.learn(key, samples, target)
+        known = cue is not None or decision.confidence >= _CONFIDENCE_TO_LEARN
+        stop_at = self.setup.stop(decision.window)
+        whole = decision.window > 0 and trial.shape[1] >= stop_at
+        if self._settings.adapt and target is not None and known and whole and _usable(trial[:, :stop_at]):
+            self._decoder.learn(key, to_working_rate(trial, self.setup, decision.window), target)
 
     def forget(self, key: int) -> None:
         """Undo `observe`, because the participant deleted that selection."""
         self._decoder.unlearn(key)
+
+
+def _usable(samples: Floats) -> bool:
+    """False if there is a gap, or if every channel is flat."""
+    return bool(np.isfinite(samples).all() and (samples != samples[:, :1]).any())

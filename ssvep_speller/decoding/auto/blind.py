@@ -1,0 +1,90 @@
+"""Evidence without knowing the participant: the trial alone must show its noise and the response's pattern.
+
+Each sample is regressed on the one before it and on a target's waveforms. With conjugate priors, the weights and
+the noise covariance integrate out, and the likelihood ratio is a ratio of determinants.
+"""
+
+import numpy as np
+from scipy import linalg, signal
+
+from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding.auto.design import HARMONICS
+from ssvep_speller.decoding.auto.matching import ALPHA_BAND, ALPHA_CHANCE
+from ssvep_speller.decoding.auto.noise import FLOOR, burst_weights, in_band_covariance, sphering, with_past
+
+# Signal-to-noise ratio that one second of a typical response reaches in each spatial dimension.
+_STRENGTH = 1.0
+_SOURCE_STRENGTH = 10.0
+_SPECTRUM_SECONDS = 0.024
+_SPATIAL_LAGS = 2
+_SPATIAL_PRIOR_SECONDS = 0.4
+_SKIPPED_SECONDS = 0.04
+
+
+class BlindMatcher:
+    """Looks for harmonics of any phase, and for `shapes`: (targets, samples, columns) that sources suggest."""
+
+    def __init__(self, frequencies: Floats, rate: float, samples: int, shapes: Floats | None = None) -> None:
+        self._rate = rate
+        self._skipped = round(_SKIPPED_SECONDS * rate)
+        self._in_alpha = (frequencies > ALPHA_BAND[0]) & (frequencies < ALPHA_BAND[1])
+        times = np.arange(samples) / rate
+        lines = np.outer(frequencies, np.arange(1, len(HARMONICS) + 1))
+        spread = np.sqrt(np.array(HARMONICS) * _STRENGTH / rate) * (lines < 0.48 * rate)
+        waves = np.exp(2j * np.pi * lines[:, :, None] * times) * spread[:, :, None] * (times > 0.1)
+        columns = np.stack([waves.real, waves.imag], axis=2).reshape(len(frequencies), -1, samples)
+        if shapes is not None:
+            columns = np.concatenate([columns, shapes.swapaxes(1, 2) * np.sqrt(_SOURCE_STRENGTH / rate)], axis=1)
+        self._columns = np.ascontiguousarray(columns[:, :, self._skipped :], dtype=np.float32)
+        self._factors: dict[int, tuple[Floats, Floats]] = {}
+
+    def evidence(self, eeg: Floats) -> Floats:
+        """(targets,) log-likelihood ratios against no key, for a cleaned (channels, samples) trial from time 0."""
+        eeg = eeg[:, : self._skipped + self._columns.shape[2]]
+        sphered = sphering(in_band_covariance(eeg, self._rate)) @ eeg
+        size = len(sphered)
+        if not size:
+            return np.zeros(len(self._columns))
+        history, prior = self._history(sphered)
+        samples = history.shape[1]
+        scatter = history @ history.T + prior
+        history = linalg.solve_triangular(np.linalg.cholesky(scatter), history, lower=True, check_finite=False)
+        unmix, costs = self._factor(samples)
+        rows = self._columns.reshape(-1, self._columns.shape[2])[:, :samples]
+        explained = unmix @ (rows @ history.T.astype(np.float32)).reshape(len(unmix), -1, len(history))
+
+        def ratios(explained: Floats, cost: Floats) -> Floats:
+            left = np.eye(len(history)) - explained.swapaxes(1, 2) @ explained
+            logs = np.log(np.linalg.cholesky(left).diagonal(axis1=1, axis2=2))
+            result: Floats = -samples * logs[:, -size:].sum(axis=1) - size * (logs[:, :-size].sum(axis=1) + cost)
+            return result
+
+        evidence = ratios(explained, costs.sum(axis=1))
+        if self._in_alpha.any():
+            # The first two columns are the fundamental, which alone may as well be alpha.
+            alpha = ratios(explained[self._in_alpha, :2], costs[self._in_alpha, :2].sum(axis=1))
+            evidence -= np.logaddexp(0, np.logaddexp.reduce(alpha) + np.log(ALPHA_CHANCE / len(evidence)))
+        return evidence
+
+    def _history(self, sphered: Floats) -> tuple[Floats, Floats]:
+        """Samples with a flattened spectrum below their predecessors, and the prior's share of their scatter."""
+        order = round(_SPECTRUM_SECONDS * self._rate)
+        size = len(sphered)
+        lagged = with_past(sphered, order).reshape(order + 1, -1)
+        taps = np.linalg.inv(lagged @ lagged.T / lagged.shape[1] + FLOOR * np.eye(order + 1))[0]
+        taps /= np.sqrt(taps[0])
+        flat = signal.lfilter(taps, 1, sphered)
+        history = with_past(flat[:, self._skipped - _SPATIAL_LAGS :], _SPATIAL_LAGS)[::-1]
+        power = (history[-size:] ** 2).mean(axis=0)
+        history = history * np.sqrt(burst_weights(power / max(np.median(power), 1e-12), self._rate))
+        floor = FLOOR * linalg.toeplitz(np.correlate(taps, taps, "full")[order : order + _SPATIAL_LAGS + 1])
+        prior = history.shape[1] * floor + np.diag([_SPATIAL_PRIOR_SECONDS * self._rate] * _SPATIAL_LAGS + [1.0])
+        return history, np.kron(prior, np.eye(size))
+
+    def _factor(self, samples: int) -> tuple[Floats, Floats]:
+        """Per target, the inverse root of the weights' posterior precision, and each column's Occam cost."""
+        if samples not in self._factors:
+            columns = self._columns[:, :, :samples]
+            root = np.linalg.cholesky(np.eye(columns.shape[1]) + columns @ columns.swapaxes(1, 2))
+            self._factors[samples] = np.linalg.inv(root), np.log(root.diagonal(axis1=1, axis2=2))
+        return self._factors[samples]

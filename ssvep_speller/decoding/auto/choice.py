@@ -1,0 +1,117 @@
+"""Choosing the decoder that the data support, and telling the operator what to expect of it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.decoding.auto import decoder, validation
+from ssvep_speller.decoding.auto.blind import BlindMatcher
+from ssvep_speller.decoding.auto.decoder import ByFrequency, Calibrated, Calibration, Uncalibrated
+from ssvep_speller.decoding.auto.fitting import Fitting, modelled_samples
+from ssvep_speller.decoding.auto.matching import delays_at
+from ssvep_speller.decoding.auto.response import Structure
+from ssvep_speller.decoding.auto.trials import LATENCY, Trials, from_epochs
+from ssvep_speller.decoding.auto.validation import Trust
+from ssvep_speller.decoding.interface import Decoder, FitReport, Fitter, Setup
+
+_CALIBRATION_SECONDS = 3.0
+_BLIND_SHAPES = 14
+_FEWEST_TO_VALIDATE = 3
+_FEWEST_TO_REPORT = 8
+# Log odds by which frequency alone must explain the labels better than templates do, and than chance does.
+_UNLOCKED_ODDS = 3.0
+_NOT_LOCKED = (
+    "The calibration trials are not phase-locked to their markers, so targets are told apart by frequency alone, "
+    "which is slower. Check the markers with `speller timing`."
+)
+_NO_RESPONSE = "The calibration shows no response to the flicker. Check the electrodes, then calibrate again."
+
+
+def prepare(setup: Setup, sources: Sequence[Epochs], settings: DecodingSettings) -> Fitter:
+    """Study the source data, and return the function that fits a decoder to a calibration."""
+    return _Chooser(setup, sources).fit
+
+
+class _Chooser:
+    def __init__(self, setup: Setup, sources: Sequence[Epochs]) -> None:
+        self._setup = setup
+        self._rate = setup.sampling_rate
+        self._fitting = None if np.isnan(setup.phases).any() else Fitting(setup, sources)
+
+    @cached_property
+    def _by_frequency(self) -> BlindMatcher:
+        return BlindMatcher(self._setup.frequencies, self._rate, modelled_samples(self._setup))
+
+    def fit(self, calibration: Epochs | None) -> Decoder:
+        trials = None
+        if calibration is not None:
+            trials = from_epochs(calibration, self._setup.mains, _CALIBRATION_SECONDS)
+            if trials is None:
+                raise InputError(f"Calibration {calibration.name} is flat. Check the electrodes and record it again.")
+        if self._fitting is None:
+            return self._unlocked(trials, ())
+        if calibration is not None and np.isnan(calibration.phases).any():
+            return self._unlocked(trials, (_NOT_LOCKED,))
+        if trials is None or len(trials) < _FEWEST_TO_VALIDATE:
+            return self._uncalibrated(self._fitting, FitReport(notes=self._fitting.knowledge.notes))
+        return self._calibrated(self._fitting, trials)
+
+    def _uncalibrated(self, fitting: Fitting, report: FitReport) -> Decoder:
+        blind = self._by_frequency
+        if fitting.knowledge.groups:
+            shapes = fitting.structure.timing.to_recording(fitting.knowledge.groups[0].columns[:, :, :_BLIND_SHAPES])
+            blind = BlindMatcher(self._setup.frequencies, self._rate, shapes.shape[1], shapes)
+        return Uncalibrated(self._setup, fitting, blind, report)
+
+    def _unlocked(self, trials: Trials | None, notes: tuple[str, ...]) -> Decoder:
+        report = FitReport(notes=notes)
+        if trials is not None:
+            report = self._report(trials, self._blind_evidence(trials), notes)
+        return ByFrequency(self._setup, self._by_frequency, report)
+
+    def _calibrated(self, fitting: Fitting, trials: Trials) -> Decoder:
+        structure = fitting.find_structure(trials)
+        likeness = self._likeness(fitting, trials, structure)
+        held_out = validation.hold_out(
+            trials,
+            self._setup.frequencies,
+            lambda part: fitting.fit(part, structure, likeness),
+            decoder.usual_delay(self._rate),
+            self._judged_samples(trials),
+        )
+        tested, notes = trials.take(held_out.trials), fitting.knowledge.notes
+        by_template = validation.surprise(held_out.evidence, tested.labels).sum()
+        by_frequency = validation.surprise(self._blind_evidence(tested), tested.labels).sum()
+        by_chance = len(tested) * np.log(len(self._setup.frequencies))
+        if by_frequency + _UNLOCKED_ODDS < min(by_template, by_chance):
+            return self._unlocked(tested, (*notes, _NOT_LOCKED))
+        if by_template >= by_chance:
+            notes += (_NO_RESPONSE,)
+        calibration = Calibration(trials, structure, likeness, held_out.trust)
+        return Calibrated(self._setup, fitting, calibration, self._report(tested, held_out.evidence, notes))
+
+    def _likeness(self, fitting: Fitting, trials: Trials, structure: Structure) -> float:
+        if fitting.stand_in is None:
+            return 0.0
+        pairs = zip(trials.each(), trials.labels, strict=True)
+        totals = np.sum([decoder.compare(fitting.stand_in, eeg, label) for eeg, label in pairs], axis=0)
+        return decoder.amplitude(*totals[:, np.abs(delays_at(self._rate) - structure.timing.delay).argmin()])
+
+    def _judged_samples(self, trials: Trials) -> int:
+        """Trials are judged at the longest window, or at the longest that all of them hold."""
+        wanted = round(LATENCY * self._rate) + round(self._setup.windows[-1] * self._rate)
+        return min(wanted, int(np.quantile(trials.valid.sum(axis=1), 0.1, method="lower")))
+
+    def _blind_evidence(self, trials: Trials) -> np.ndarray:
+        samples = self._judged_samples(trials)
+        return np.array([self._by_frequency.evidence(eeg[:, :samples]) for eeg in trials.each()])
+
+    def _report(self, trials: Trials, evidence: np.ndarray, notes: tuple[str, ...]) -> FitReport:
+        if len(trials) < _FEWEST_TO_REPORT:
+            return FitReport(notes=notes)
+        window = (self._judged_samples(trials) - round(LATENCY * self._rate)) / self._rate
+        return FitReport(float(np.mean(evidence.argmax(axis=1) == trials.labels)), round(window, 2), notes)

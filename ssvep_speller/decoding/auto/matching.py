@@ -1,0 +1,134 @@
+"""Evidence from a known response: how much better each target's template explains a trial than noise does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ssvep_speller.core.arrays import Floats, Ints
+from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
+from ssvep_speller.decoding.auto.response import Response
+from ssvep_speller.decoding.auto.timing import Timing
+
+ALPHA_BAND = (7.9, 12.6)
+# Prior probability that someone who looks at no key has an alpha rhythm steady enough to pass for a response.
+ALPHA_CHANCE = 0.05
+
+_LONGEST_DELAY = 0.056
+_GAIN_SPREAD = 0.3
+# The stored noise covariance counts as this much of the trial's own.
+_NOISE_MEMORY_SECONDS = 2.0
+_FOREIGN_NOISE_MEMORY_SECONDS = 0.5
+
+
+def delays_at(rate: float) -> Ints:
+    """The samples by which a trial may be later than its template."""
+    reach = round(_LONGEST_DELAY * rate)
+    return np.arange(-reach, reach + 1)
+
+
+def delay_prior(rate: float, spread: float, elsewhere: float) -> Floats:
+    """(delays,) log prior: within `spread` seconds of 0, or with probability `elsewhere` any."""
+    near = np.exp(-((delays_at(rate) / rate / spread) ** 2) / 2)
+    prior: Floats = np.log((1 - elsewhere) * near / near.sum() + elsewhere / len(near))
+    return prior
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """A trial against every template at every delay. The last template is the onset response alone.
+
+    Attributes:
+        overlap: (targets + 1, delays) inner products of trial and template, in units of the noise.
+        energy: (targets + 1, delays) inner products of the templates with themselves.
+        alpha: Log-likelihood ratio of a sinusoid in the alpha band, with any phase and pattern.
+    """
+
+    overlap: Floats
+    energy: Floats
+    alpha: float
+
+    def by_delay(self, gain: float) -> Floats:
+        """(targets + 1, delays) log-likelihood ratios against noise, for a positive amplitude near `gain`."""
+        overlap, energy = gain * self.overlap, gain**2 * self.energy
+        precision = energy + _GAIN_SPREAD**-2
+        score = (overlap + _GAIN_SPREAD**-2) / np.sqrt(precision)
+        ratios: Floats = (score**2 - _GAIN_SPREAD**-2 - np.log(precision * _GAIN_SPREAD**2)) / 2
+        ratios += special.log_ndtr(score)
+        return ratios
+
+    def evidence(self, delay_prior: Floats, gain: float, sharpness: float) -> Floats:
+        """(targets,) log-likelihood ratios against no key, given the (delays,) log prior."""
+        ratios = np.logaddexp.reduce(sharpness * self.by_delay(gain) + delay_prior, axis=1)
+        no_key = np.logaddexp.reduce(
+            [np.log(0.5), np.log(0.5) + ratios[-1], np.log(ALPHA_CHANCE) + sharpness * self.alpha]
+        )
+        evidence: Floats = ratios[:-1] - no_key
+        return evidence
+
+
+class Matcher:
+    """Compares trials with a response at every one of `delays_at(rate)`.
+
+    A `foreign` response comes from another recording, so neither its unit nor its noise is relied on.
+    """
+
+    def __init__(self, whitener: Whitener, response: Response, timing: Timing, rate: float, foreign: bool) -> None:
+        self._whitener = whitener
+        self._patterns = response.patterns
+        self._rate = rate
+        self._foreign = foreign
+        self._delays = delays_at(rate)
+        self._reach = int(self._delays[-1])
+        templates = np.concatenate([response.flicker + response.onset, response.onset[None]])
+        self._templates = np.pad(timing.to_recording(templates), ((0, 0), (self._reach, self._reach), (0, 0)))
+        self._usual = whitener.covariance + 1e-3 * np.eye(len(whitener.covariance))
+        self._to_usual = np.linalg.inv(np.linalg.cholesky(self._usual))
+        angles = 2 * np.pi * np.outer(np.arange(templates.shape[1]) / rate, np.arange(*ALPHA_BAND, 0.2))
+        self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)]).astype(np.float32)
+
+    def match(self, eeg: Floats) -> Match:
+        """For a cleaned (channels, samples) trial from time 0."""
+        white = self._whitener.apply(eeg[:, : len(self._alpha_waves)])
+        white, weights, precision = self._adapt_noise(white)
+        filters = self._patterns.T @ precision
+        root = np.linalg.cholesky(filters @ self._patterns)
+        components = (filters @ white * weights).T
+
+        samples, span = len(weights), len(weights) + 2 * self._reach
+        shifted = np.zeros((len(self._delays), span, len(root)), np.float32)
+        shifted_weights = np.zeros((len(self._delays), span), np.float32)
+        for row, first in enumerate(self._reach - self._delays):
+            shifted[row, first : first + samples] = components
+            shifted_weights[row, first : first + samples] = weights
+        templates = self._templates[:, :span]
+        overlap = templates.reshape(len(templates), -1) @ shifted.reshape(len(shifted), -1).T
+        scaled = templates @ root.astype(np.float32)
+        energy = np.einsum("ktr,ktr->kt", scaled, scaled) @ shifted_weights.T
+        return Match(overlap.astype(float), energy.astype(float), self._alpha(components, root, weights))
+
+    def _adapt_noise(self, white: Floats) -> tuple[Floats, Floats, Floats]:
+        """The trial, the weight of each sample and the spatial precision, following this trial's own noise."""
+        order, size = self._whitener.order, len(white)
+        relative = self._to_usual @ white[:, order:]
+        samples = relative.shape[1]
+        memory = self._rate * (_FOREIGN_NOISE_MEMORY_SECONDS if self._foreign else _NOISE_MEMORY_SECONDS)
+        level = np.median(np.linalg.eigvalsh(relative @ relative.T)) / samples
+        level = max(level, 1e-6 * float(np.mean(relative**2)), 1e-100)
+        if self._foreign:
+            white, relative, level = white / np.sqrt(level), relative / np.sqrt(level), 1.0
+        # A trial far quieter than usual is a failing amplifier, not a clean signal.
+        stored = memory * max(level, 0.5) * np.eye(size)
+        precision = np.linalg.inv((relative @ relative.T + stored) / (samples + memory))
+        weights = burst_weights(np.einsum("ct,ct->t", relative, precision @ relative) / size, self._rate)
+        precision = np.linalg.inv(((relative * weights) @ relative.T + stored) / (samples + memory))
+        # The usual covariance is small because part of the spectrum is empty, not because the rest is quiet.
+        precision = self._to_usual.T @ precision @ self._to_usual * np.trace(self._usual) / size
+        return white, np.concatenate([np.zeros(order), weights]), precision
+
+    def _alpha(self, components: Floats, root: Floats, weights: Floats) -> float:
+        amplitudes = np.linalg.solve(root, components.T.astype(np.float32) @ self._alpha_waves[: len(weights)])
+        power = (amplitudes**2).reshape(2 * len(root), -1).sum(axis=0) / weights.sum()
+        # Noise alone gives a power of one per component; the rhythm's own is taken at its most likely value.
+        excess = np.maximum(power / len(root), 1)
+        return float(np.logaddexp.reduce(len(root) * (excess - 1 - np.log(excess))) - np.log(len(power)))
