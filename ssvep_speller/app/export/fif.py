@@ -51,8 +51,7 @@ def annotations_of(onsets: list[Onset], recording: Recording) -> mne.Annotations
 
 
 def channel_types(names: tuple[str, ...]) -> list[str]:
-    # Among channels that are not occipital, `occipital` keeps all that may be EEG.
-    return ["eeg" if name in channels.occipital((name, "Cz")) else "misc" for name in names]
+    return ["eeg" if channels.may_be_eeg(name) else "misc" for name in names]
 
 
 def write_fif(session: Session, recording: Recording, path: Path) -> Path:

@@ -30,6 +30,8 @@ def facts_of(session: Session, recording: Recording | None) -> list[tuple[str, s
         channels, samples = recording.samples.shape
         rate = recording.info.sampling_rate
         facts["Recording"] = f"{channels} channels at {rate:g} Hz, {samples / rate:.0f} s"
+    if any(session.folder.glob(f"{session.recording_path.name}.original*")):
+        facts["Repair"] = "the recording was cut short or damaged; the original lies beside it"
     return [(name, value) for name, value in facts.items() if value]
 
 

@@ -112,6 +112,13 @@ def test_sessions_with_little_in_them_still_get_a_report():
         assert expected in Page(write_report(session)).text
 
 
+def test_the_report_says_that_a_recording_was_repaired():
+    session = record_session(Library(), block())
+    assert "cut short" not in Page(write_report(session)).text
+    session.recording_path.write_bytes(session.recording_path.read_bytes()[:70_000])
+    assert "cut short" in Page(write_report(session)).text
+
+
 def test_a_report_that_cannot_be_written_says_what_to_do(tmp_path):
     with pytest.raises(SpellerError, match="--output"):
         write_report(record_session(Library(), []), tmp_path / "no" / "report.html")

@@ -1,0 +1,44 @@
+"""Every release must open `format-1`, a session recorded with the simulated participant. Never regenerate it."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyxdf
+
+from ssvep_speller.app.report import write_report
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.session_info import SessionInfo
+from ssvep_speller.core import events, limits
+
+FIXTURE = Path(__file__).parent / "format-1"
+
+
+@pytest.fixture
+def session(tmp_path):
+    return Library().find(str(shutil.copytree(FIXTURE, tmp_path / "session")))
+
+
+def test_it_gives_the_results_that_were_stored_with_it(session):
+    results = session.results().to_json()
+    assert (session.info.participant, results["typed"], results["simulated"]) == ("007", "159", True)
+    for key, value in session.info.results.items():
+        if key != "steps":
+            assert results[key] == pytest.approx(value), key
+    assert "125.3" in write_report(session).read_text(encoding="utf-8")
+
+
+def test_its_epochs_are_the_samples_that_pyxdf_reads(session):
+    epochs = session.epochs()
+    assert (sorted(epochs.labels[:12]), list(epochs.labels[12:])) == (list(range(12)), [0, 4, 8])
+    (eeg,), _ = pyxdf.load_xdf(session.recording_path, select_streams=[{"type": "EEG"}])
+    np.testing.assert_array_equal(epochs.eeg[12], eeg["time_series"][3270 - 38 : 3270 + 408].T)
+
+
+def test_the_manual_names_every_key_and_limit():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    models = [SessionInfo, *events.Event.__args__]
+    names = {name for model in models for name in model.model_fields} | set(filter(str.isupper, vars(limits)))
+    assert names - set(re.findall(r"`(\w+)`", manual)) == set()
