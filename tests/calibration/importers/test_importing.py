@@ -1,0 +1,101 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.epochs_file import save_epochs
+from ssvep_speller.core.errors import InputError
+
+
+@pytest.fixture
+def epochs_file(tmp_path):
+    epochs = Epochs(
+        eeg=np.random.default_rng(0).normal(0, 10, (4, 2, 300)).astype(np.float32),
+        sampling_rate=250.0,
+        onset=20,
+        latency=0.1,
+        channels=("Oz", "O1"),
+        frequencies=np.array([17.0, 13.0]),
+        phases=np.array([np.nan, np.nan]),
+        labels=np.array([1, 0, -1, 1]),
+        participant="p1",
+    )
+    save_epochs(epochs, tmp_path / "p1.npz")
+    return tmp_path / "p1.npz", epochs
+
+
+def test_the_command_stores_an_epochs_file(speller, epochs_file):
+    path, epochs = epochs_file
+    result = speller.json("import", path, "--participant", "007")
+    assert (result["trials"], result["channels"], result["sampling_rate"]) == (4, ["Oz", "O1"], 250)
+    stored = Library().find(result["session"]).epochs()
+    np.testing.assert_array_equal(stored.eeg, epochs.eeg)
+    assert (stored.labels.tolist(), stored.participant, stored.onset) == ([1, 0, -1, 1], "007", 20)
+
+
+def test_the_command_never_assumes_a_layout(speller, tmp_path):
+    (tmp_path / "a.edf").write_bytes(b"0")
+    assert "--layout" in speller("import", tmp_path / "a.edf", status=2).stderr
+
+
+def test_a_second_import_is_pointed_out_and_a_session_imports_too(imported, epochs_file):
+    path, epochs = epochs_file
+    imported(path)
+    imported(path)
+    session = imported.library.sessions()[0]
+    assert session.id in imported.said
+    np.testing.assert_array_equal(imported(session.folder).eeg, epochs.eeg)
+
+
+def test_a_layout_that_lacks_the_files_targets_is_refused(imported, epochs_file):
+    with pytest.raises(InputError, match="no key with the frequency"):
+        imported(epochs_file[0], "keypad12")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("suffix", [".npz", ".mat", ".xdf", ".edf", ".bdf", ".cnt", ".fif", ".cdt", ".dat", ".txt"])
+@pytest.mark.parametrize("size", [0, 3000])
+def test_rubbish_is_refused_by_name(imported, tmp_path, suffix, size):
+    path = tmp_path / f"rubbish{suffix}"
+    path.write_bytes(np.random.default_rng(0).bytes(size))
+    with pytest.raises(InputError, match="rubbish"):
+        imported(path, "keypad12")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("evt.bdf", b"", "Put data.bdf beside it"),
+        ("ant.cnt", b"RIFF", "ANT Neuro"),
+        ("a.edf", b" " * 192 + b"EDF+D", "discontinuous"),
+    ],
+)
+def test_look_alikes_are_told_apart(imported, tmp_path, name, content, words):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        imported(tmp_path / name, "keypad12")
+
+
+def test_missing_paths_and_empty_folders(imported, tmp_path):
+    for path, words in ((tmp_path / "absent.mat", "no file or folder"), (tmp_path, "holds no recording")):
+        with pytest.raises(InputError, match=words):
+            imported(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "trials", "channels", "first", "codes"),
+    [("neuracle/data.bdf", 240, 8, 37046, range(2, 13)), ("neuroscan/block.cnt", 60, 9, 16314, range(1, 13))],
+)
+@pytest.mark.filterwarnings("ignore:.*meas date")
+def test_real_vendor_recordings(imported, real_eeg, name, trials, channels, first, codes):
+    import mne
+
+    path = Path(real_eeg, "vendor", name)
+    epochs = imported(path, "keypad12")
+    assert (*epochs.eeg.shape[:2], epochs.sampling_rate) == (trials, channels, 1000)
+    assert set(epochs.labels + 1) == set(codes)
+    reader = mne.io.read_raw_cnt if path.suffix == ".cnt" else mne.io.read_raw_bdf
+    volts = reader(path, verbose="error").get_data(start=first, stop=first + 200)
+    np.testing.assert_allclose(epochs.eeg[0, :, epochs.onset :][:, :200], volts * 1e6, rtol=1e-6)
