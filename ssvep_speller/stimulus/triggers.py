@@ -141,7 +141,7 @@ class _TriggerBox(_SerialPort):
     def drain(self) -> None:
         replies = self._recent + self._receive()
         self._recent = replies[-len(_BOX_ERROR) :]
-        if reason := replies.partition(_BOX_ERROR)[2]:
+        if (reason := replies.partition(_BOX_ERROR)[2]) and reason[0]:
             raise OSError(f"the TriggerBox refused a code with error {reason[0]}")
 
 

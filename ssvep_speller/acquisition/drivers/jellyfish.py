@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from ssvep_speller.acquisition.drivers.address import Address
-from ssvep_speller.acquisition.drivers.parser import MAX_MESSAGE_BYTES, TRIGGER_NAME, Parser, ProtocolError, text_field
+from ssvep_speller.acquisition.drivers.parser import TRIGGER_NAME, Parser, ProtocolError, text_field
 from ssvep_speller.acquisition.drivers.trigger_codes import Edges, Timeline, whole_codes
 from ssvep_speller.acquisition.source import Chunk, SourceUnavailable
 from ssvep_speller.core import limits
@@ -108,18 +108,12 @@ class JellyfishParser(Parser):
 
     def _block(self, setup: _Setup, start: int, duration: int, body: bytes) -> None:
         counts = setup.module.counts
-        present, data = body[: len(counts)], body[len(counts) :]
-        if len(data) != 4 * sum(counts):
-            # Channels marked as absent take no room.
-            counts = tuple(count * bool(flag) for count, flag in zip(counts, present, strict=False))
-        length, rate = setup.module.counts[setup.signals[0]], setup.module.rates[setup.signals[0]]
-        if len(data) != 4 * sum(counts) or len(counts) != len(setup.module.counts):
-            raise _damaged(f"does not hold the announced {len(setup.module.counts)} channels")
-        values, ends = np.frombuffer(data, "<f4"), list(accumulate(counts))
-        samples = np.full((len(setup.signals), length), np.nan, np.float32)
-        for row, channel in enumerate(setup.signals):
-            if counts[channel]:
-                samples[row] = values[ends[channel] - length : ends[channel]]
+        # A presence byte per channel comes first. As in the maker's client, every channel has its values regardless.
+        if len(body) != len(counts) + 4 * sum(counts):
+            raise _damaged(f"does not hold the announced {len(counts)} channels")
+        length, rate = counts[setup.signals[0]], setup.module.rates[setup.signals[0]]
+        values, ends = np.frombuffer(body, "<f4", offset=len(counts)), list(accumulate(counts))
+        samples = np.stack([values[ends[row] - length : ends[row]] for row in setup.signals])
         triggers: tuple[tuple[int, int], ...] = ()
         if not setup.separate_triggers:
             # The trigger channel runs at 1000 Hz whatever the EEG's rate.
@@ -171,7 +165,5 @@ def _choose(modules: list[_Module], separate_triggers: bool) -> _Setup:
         raise ProtocolError("JellyFish forwards no EEG channel. Select some in its data forwarding.")
     chosen, first = next(((m, row) for m, row in candidates if m.types[row].upper() == "EEG"), candidates[0])
     pace = chosen.rates[first], chosen.counts[first]
-    if pace[1] > 10 * pace[0] or 4 * sum(chosen.counts) > MAX_MESSAGE_BYTES:
-        raise _damaged(f"announces {pace[1]} samples at a time at {pace[0]} Hz")
     signals = tuple(row for m, row in candidates if m is chosen and (m.rates[row], m.counts[row]) == pace)
     return _Setup(chosen, signals, separate_triggers, len(triggers[0].names) if triggers else 1)

@@ -123,9 +123,8 @@ def jelly_meta(flag, *modules):
 
 
 def jelly_values(serial, *channels):
-    """A channel that is None is absent."""
-    values = b"".join(np.asarray(channel, "<f4").tobytes() for channel in channels if channel is not None)
-    return struct.pack("<I", serial) + bytes(channel is not None for channel in channels) + values
+    values = b"".join(np.asarray(channel, "<f4").tobytes() for channel in channels)
+    return struct.pack("<I", serial) + b"\1" * len(channels) + values
 
 
 def jelly_data(start, duration, *modules, triggers=0):

@@ -73,9 +73,9 @@ def test_any_split_with_triggers_in_frames_of_their_own_early_or_late(sizes, pla
     assert heard.triggers == [(23, 12)]
 
 
-def test_gaps_and_absent_channels_are_not_a_number():
-    heard = hear(SPEC, META + frame(0) + frame(15, first=None))
-    np.testing.assert_array_equal(heard.samples, [[1] * 5 + [np.nan] * 15, [2] * 5 + [np.nan] * 10 + [2] * 5])
+def test_a_gap_in_time_is_lost_samples():
+    heard = hear(SPEC, META + frame(0) + frame(15))
+    np.testing.assert_array_equal(heard.samples[1], [2] * 5 + [np.nan] * 10 + [2] * 5)
 
 
 def test_the_first_frames_may_carry_any_times():
