@@ -12,6 +12,7 @@ from ssvep_speller.app.everyday.phrases import load_phrases
 from ssvep_speller.app.everyday.programs import Voice, copy_to_clipboard
 from ssvep_speller.calibration.words import learn_words, load_model
 from ssvep_speller.config.layout import BACKSPACE, Layout
+from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.files import read_text, replacing
@@ -38,14 +39,14 @@ class Desk:
     """
 
     def __init__(self, settings: Settings, participant_folder: Path, say: Callable[[str], None]) -> None:
-        self._settings = settings.spelling
+        self._usual = self._settings = settings.spelling
         self._folder = participant_folder
         self._draft = participant_folder / DRAFT_FILE
         self._say = say
-        self._phrases = load_phrases(self._settings.phrases)
-        self._voice = Voice(self._settings.language)
+        load_phrases(self._usual.phrases)  # A bad file is refused before the calibration, not after it.
+        self._voice = Voice()
         self._text: str | None = None  # None until this desk has a text of its own.
-        self._put_away: list[str] = []
+        self._to_learn: list[str] = []
         self.source_id = f"{SELECTIONS_STREAM_NAME}-{uuid.uuid4().hex}"
         lsl = pylsl()
         self._outlet = lsl.StreamOutlet(
@@ -53,43 +54,50 @@ class Desk:
         )
         self._saving, self._speaking, self._copying = (Errands(name, say) for name in ("save", "speak", "copy"))
 
-    def composer(self, layout: Layout, restore: bool) -> Composer:
-        """A composer for the next stretch of text. Loading takes some tenths of a second, so not while drawing."""
-        settings, labels = self._settings, layout.labels + layout.second_page
+    def composer(self, layout: Layout, restore: bool, spelling: SpellingSettings | None = None) -> Composer:
+        """A composer for the next stretch of text. Loading takes some tenths of a second, so not while drawing.
+
+        `spelling` replaces the desk's own settings for this stretch.
+        """
+        self._put_away()
+        self._settings = settings = spelling or self._usual
+        labels, phrases = layout.labels + layout.second_page, load_phrases(settings.phrases)
         model = load_model(settings.language, layout, self._folder) if settings.language_model else None
         keys = max(layout.labels.count(PHRASE), layout.second_page.count(PHRASE))
-        if settings.phrases and len(self._phrases) > keys:
-            self._say(f"The {layout.name} layout has keys for {keys} of the {len(self._phrases)} phrases.")
+        if settings.phrases and len(phrases) > keys:
+            self._say(f"The {layout.name} layout has keys for {keys} of the {len(phrases)} phrases.")
         if SPEAK in labels or settings.audio_feedback:
             self._speaking.add(self._voice.check)
         text = ""
         if self._text is not None:
-            self._put_away.append(self._text)
             self._text = ""
         elif restore and (text := self._left_over()):
             self._text = text
             self._say("Restored the text of the last run, which did not finish.")
-        return Composer(layout, settings, model, self._phrases, text)
+        return Composer(layout, settings, model, phrases, text)
 
     def selected(self, key: str, text: str, effects: Effects) -> None:
         """Take a selection: the label that the key showed and the text after it. Returns at once."""
-        if key == CLEAR and self._text:
-            self._put_away.append(self._text)
-        elif key == BACKSPACE and not self._text and self._put_away[-1:] == [text]:
-            self._put_away.pop()
+        if key == CLEAR:
+            self._put_away()
+        elif key == BACKSPACE and not self._text and self._to_learn[-1:] == [text]:
+            self._to_learn.pop()
         if text != (self._text or ""):
             self._text = text
             self._saving.add(partial(self._save, text))
         self._outlet.push_sample([json.dumps({"key": key.strip(), "text": text})])
+        speak = partial(self._voice.speak, language=self._settings.language)
         if effects.speak:
-            self._speaking.add(partial(self._voice.speak, effects.speak))
+            self._speaking.add(partial(speak, effects.speak))
         elif self._settings.audio_feedback:
-            self._speaking.add(partial(self._voice.speak, _KEY_NAMES.get(key.strip(), key)), perishable=True)
+            self._speaking.add(partial(speak, _KEY_NAMES.get(key.strip(), key)), perishable=True)
         if effects.copy:
             self._copying.add(partial(copy_to_clipboard, effects.copy))
 
     def close(self, finished: bool) -> None:
         """Learn the words that were typed. Unless `finished`, the current text stays for the next run to restore."""
+        if finished:
+            self._put_away()
         self._saving.add(partial(self._tidy_up, finished))
         if not self._saving.finish(_CLOSING_SECONDS):
             self._say(f"Saving to {self._folder} is taking too long; the last text may be missing. Check the disk.")
@@ -97,6 +105,10 @@ class Desk:
         self._speaking.finish(_CLOSING_SECONDS)
         self._voice.stop()
         self._outlet = None
+
+    def _put_away(self) -> None:
+        if self._text and self._settings.learn_words and self._settings.language_model:
+            self._to_learn.append(self._text)
 
     def _left_over(self) -> str:
         try:
@@ -114,12 +126,10 @@ class Desk:
             raise self._disk_error("the text", error) from error
 
     def _tidy_up(self, finished: bool) -> None:
-        done = [*self._put_away, self._text] if finished and self._text else self._put_away
         try:
             if finished and self._text is not None:
                 self._draft.unlink(missing_ok=True)
-            if self._settings.learn_words and self._settings.language_model:
-                learn_words(self._folder, " ".join(done))
+            learn_words(self._folder, " ".join(self._to_learn))
         except OSError as error:
             raise self._disk_error("the participant's words", error) from error
 

@@ -35,32 +35,31 @@ _SECONDS_PER_CHARACTER = 0.3
 class Voice:
     """The system's offline voice. `speak` blocks, and `stop` from another thread cuts it short for good."""
 
-    def __init__(self, language: str, platform: str = sys.platform) -> None:
-        self._language = _VOICE_NAMES.get(language, language)
+    def __init__(self, platform: str = sys.platform) -> None:
         self._platform = platform
         self._program = _Program()
 
     def check(self) -> None:
         """Raise if there is no voice."""
-        self._command(None)
+        self._command("en", None)
 
-    def speak(self, text: str, wave: Path | None = None) -> None:
+    def speak(self, text: str, language: str, wave: Path | None = None) -> None:
         """Say the text aloud, or into a WAV file."""
         # Voices spell out words in capitals, and take what is in double brackets for instructions.
         words = "".join(c if c.isprintable() and c not in "[]" else " " for c in text.lower())
-        wave = wave and wave.absolute()
+        language, wave = _VOICE_NAMES.get(language, language), wave and wave.absolute()
         self._program.run(
-            self._command(wave),
+            self._command(language, wave),
             words,
             _START_SECONDS + _SECONDS_PER_CHARACTER * len(words),
             "Cannot speak: {}. Check the sound output and the system's voices.",
-            {"SPELLER_VOICE": self._language, "SPELLER_WAVE": str(wave or "")},
+            {"SPELLER_VOICE": language, "SPELLER_WAVE": str(wave or "")},
         )
 
     def stop(self) -> None:
         self._program.stop()
 
-    def _command(self, wave: Path | None) -> list[str]:
+    def _command(self, language: str, wave: Path | None) -> list[str]:
         commands: list[Sequence[str]]
         if self._platform == "win32":
             commands, remedy = [(*_POWERSHELL, _WINDOWS_SPEECH)], "Put Windows PowerShell on the PATH."
@@ -68,7 +67,7 @@ class Voice:
             to_file = ("-o", str(wave), "--data-format=LEI16@22050") if wave else ()
             commands, remedy = [("say", "-f", "-", *to_file)], "Put /usr/bin on the PATH."
         else:
-            options = ("--stdin", "-b", "1", "-v", self._language, *(("-w", str(wave)) if wave else ()))
+            options = ("--stdin", "-b", "1", "-v", language, *(("-w", str(wave)) if wave else ()))
             commands, remedy = [("espeak-ng", *options), ("espeak", *options)], "Install espeak-ng."
         return _first_installed(commands, f"There is no voice on this computer, so nothing is spoken. {remedy}")
 

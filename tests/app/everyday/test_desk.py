@@ -10,6 +10,7 @@ from ssvep_speller.app.everyday.desk import Desk
 from ssvep_speller.app.everyday.phrases import load_phrases
 from ssvep_speller.calibration.words import read_words
 from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.lsl import pylsl
@@ -63,10 +64,12 @@ def test_text_is_on_disk_without_closing_and_is_restored_once(tmp_path):
     crashed.close()
 
 
-def test_a_second_stretch_starts_empty(tmp_path):
+def test_a_second_stretch_starts_empty_and_may_have_its_own_settings(tmp_path):
     run = Run(tmp_path, "grid5x8").press("A")
-    assert run.desk.composer(load_layout("grid5x8"), restore=True).text == ""
-    run.close()
+    run.composer = run.desk.composer(load_layout("grid5x8"), True, SpellingSettings(language_model=True))
+    assert (run.composer.text, run.composer.prior().size) == ("", 41)
+    run.press("B").close()
+    assert read_words(tmp_path) == {"b": 1}
 
 
 def test_a_damaged_draft_does_not_stop_the_run(tmp_path):

@@ -24,7 +24,7 @@ def seconds_of_sound(path):
 @needs_espeak
 def test_speech_is_sound_that_grows_with_the_text(tmp_path):
     for name, text in (("none", "."), ("short", "WATER"), ("long", "I WOULD LIKE A GLASS OF WATER, PLEASE.")):
-        Voice("en").speak(text, tmp_path / name)
+        Voice().speak(text, "en", tmp_path / name)
     assert seconds_of_sound(tmp_path / "none") == 0
     assert 0.1 < seconds_of_sound(tmp_path / "short") < seconds_of_sound(tmp_path / "long") / 2
 
@@ -32,7 +32,7 @@ def test_speech_is_sound_that_grows_with_the_text(tmp_path):
 @needs_espeak
 def test_options_are_spoken_and_the_language_chooses_the_voice(tmp_path):
     for language in ("en", "de"):
-        Voice(language).speak("--version", tmp_path / language)
+        Voice().speak("--version", language, tmp_path / language)
         assert seconds_of_sound(tmp_path / language) > 0.1
     assert (tmp_path / "en").read_bytes() != (tmp_path / "de").read_bytes()
 
@@ -42,8 +42,8 @@ def test_options_are_spoken_and_the_language_chooses_the_voice(tmp_path):
 )
 def test_text_reaches_the_voice_only_on_standard_input(install, platform, name):
     calls = install(name)
-    Voice("en", platform).speak(AWKWARD + "[[rate 900]]\x01")
-    Voice("en", platform).speak("HI")
+    Voice(platform).speak(AWKWARD + "[[rate 900]]\x01", "en")
+    Voice(platform).speak("HI", "en")
     awkward, plain = calls()
     assert (awkward["text"], plain["text"]) == (AWKWARD + "  rate 900   ", "hi")
     assert awkward["arguments"] == plain["arguments"]
@@ -59,7 +59,7 @@ def test_text_reaches_the_clipboard_only_on_standard_input(install, platform, na
 
 def test_missing_programs_are_named(install):
     with pytest.raises(SpellerError, match=r"no voice.*Install espeak-ng"):
-        Voice("en", "linux").check()
+        Voice("linux").check()
     with pytest.raises(SpellerError, match="Install xclip or xsel"):
         copy_to_clipboard("A", "linux")
 
@@ -68,13 +68,13 @@ def test_missing_programs_are_named(install):
 def test_a_voice_that_fails_is_reported(install, then):
     install("espeak-ng", then)
     with pytest.raises(SpellerError, match=r"Cannot speak: espeak-ng says .*no device"):
-        Voice("en", "linux").speak("A")
+        Voice("linux").speak("A", "en")
 
 
 def test_stop_ends_speech(install):
     install("espeak-ng", "import time; time.sleep(600)")
-    voice = Voice("en", "linux")
-    speaking = threading.Thread(target=voice.speak, args=["A" * 1000], daemon=True)
+    voice = Voice("linux")
+    speaking = threading.Thread(target=voice.speak, args=["A" * 1000, "en"], daemon=True)
     speaking.start()
     speaking.join(0.2)
     voice.stop()
