@@ -1,16 +1,21 @@
 """Whole simulated recordings, as epochs."""
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from ssvep_speller.acquisition.simulation.keyboard import view_of
 from ssvep_speller.acquisition.simulation.person import Person
+from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.layout_file import layout_for_codes
 from ssvep_speller.config.schema.simulation import SimulationSettings
 from ssvep_speller.config.schema.stimulus import TimingSettings
+from ssvep_speller.core import limits
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import NO_KEY, Electrode, Epochs
+from ssvep_speller.core.errors import InputError
 
 _TIMING = TimingSettings()
 
@@ -44,6 +49,8 @@ def simulate_epochs(
 
     lead_in = round(_TIMING.lead_in * rate)
     length = lead_in + round(_TIMING.latency * rate) + math.ceil(seconds * rate - 1e-9)
+    if len(labels) > limits.MAX_TRIALS or 4 * len(labels) * len(person.channels) * length > limits.MAX_ARRAY_BYTES:
+        raise InputError(f"{len(labels):,} trials of {seconds:g} s are too much for one file. Ask for fewer blocks.")
     eeg = np.empty((len(labels), len(person.channels), length), dtype=np.float32)
     for trial, label in enumerate(labels):
         # The gap varies as it does with a real screen. A fixed one would lock the mains to the onsets.
@@ -74,3 +81,24 @@ def simulate_epochs(
         simulated=True,
         name=f"{participant}-day{settings.day}-{kind}",
     )
+
+
+def simulate_cohort(
+    first: SimulationSettings,
+    layout: Layout,
+    people: int,
+    blocks: int,
+    seconds: float,
+    days: int = 1,
+    electrodes: Sequence[Electrode] = ("wet",),
+    idle_trials: int = 0,
+) -> Iterator[Epochs]:
+    """A recording per person, day and electrode type, counting people and days up from those of `first`."""
+    if layout.frequencies.max() >= first.sampling_rate / 2:
+        raise InputError(
+            f"{layout.frequencies.max():g} Hz cannot be seen at {first.sampling_rate:g} samples per second. "
+            "Raise simulation.sampling_rate."
+        )
+    for person, day, electrode in product(range(people), range(days), electrodes):
+        settings = first.model_copy(update={"person": first.person + person, "day": first.day + day})
+        yield simulate_epochs(settings, layout.frequencies, layout.phases, blocks, seconds, electrode, idle_trials)

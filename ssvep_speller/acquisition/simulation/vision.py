@@ -24,7 +24,7 @@ _BLOCK_SECONDS = 2.0
 # One row per source: early, on the midline; two later, to the sides; and a slow parietal one.
 _PLACES = np.array([(0.0, 0.8), (-2.8, 1.8), (2.8, 1.8), (0.0, 4.5)])
 _DEPTHS = np.array([3.6, 4.2, 4.2, 6.0])
-_MICROVOLTS = np.array([2.7, 1.0, 1.0, 0.8])
+_MICROVOLTS = np.array([3.05, 1.2, 1.2, 0.9])
 _DELAYS = np.array([0.0, 0.012, 0.012, 0.04])
 _WIDTHS = np.array([0.003, 0.005, 0.005, 0.016])
 _OFF_SHARES = np.array([0.0, 0.3, 0.3, -0.3])
@@ -45,7 +45,7 @@ class Vision:
         self._gains = strength * _MICROVOLTS * person.lognormal(0, 0.12, sources) * day.lognormal(0, 0.1, sources)
         self._saturation = 0.15 * person.lognormal(0, 0.2)
         self._off_shares = (_OFF_SHARES + person.normal(0, 0.12, sources))[:, None]
-        peaks = person.normal(0.125, 0.006) + day.normal(0, 0.0015) + _DELAYS + person.normal(0, 0.003, sources)
+        peaks = person.normal(0.125, 0.005) + day.normal(0, 0.0015) + _DELAYS + person.normal(0, 0.0025, sources)
         widths = _WIDTHS * person.lognormal(0, 0.15, sources)
         self._kernels = np.array([_impulse_response(person, *shape, rate) for shape in zip(peaks, widths, strict=True)])
 
@@ -58,7 +58,7 @@ class Vision:
     def activity(self, light: Floats, seconds: Floats) -> Floats:
         """(sources, steps) for light around its mean, at `seconds` since the flicker began."""
         adapted = _filtered(light, _ADAPTATION / _ADAPTATION.sum())
-        contrast = (light - 0.7 * adapted) / (0.5 + 0.6 * adapted)
+        contrast = (light - 0.5 * adapted) / (0.5 + 0.6 * adapted)
         on, off = (
             drive / (self._saturation + _filtered(drive, _GAIN_CONTROL / _GAIN_CONTROL.sum()))
             for drive in (np.maximum(contrast, 0), np.maximum(-contrast, 0))
@@ -137,7 +137,7 @@ def _impulse_response(person: np.random.Generator, peak: float, width: float, ra
     def wave(delay: float, breadth: float) -> Floats:
         return np.asarray(np.exp(-0.5 * ((_KERNEL - peak - delay) / breadth) ** 2) / breadth)
 
-    before, after, ringing = person.lognormal(0, 0.3, 3) * (0.3, 0.55, 0.12)
+    before, after, ringing = person.lognormal(0, 0.3, 3) * (0.2, 0.3, 0.1)
     gap = (0.014 + 1.5 * width) * person.lognormal(0, 0.12)
     late = np.maximum(_KERNEL - peak, 0)
     kernel = wave(0, width) - before * wave(-gap, 1.3 * width) - after * wave(1.5 * gap, 2.2 * width)
