@@ -6,12 +6,16 @@ import numpy as np
 from scipy import signal
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.linalg import centred
+from ssvep_speller.decoding import linalg
 
 # Hz. The lower edges suit a lowest flicker of 8 Hz, and shrink in proportion for a slower one.
 _LOWER_PASS_AND_STOP = ((6, 4), (14, 10), (22, 16), (30, 24), (38, 32))
 _UPPER_PASS, _UPPER_STOP = 90.0, 100.0
 _USUAL_LOWEST = 8.0
+# A band with less room than this holds so few independent samples that its correlations are mostly noise.
+_NARROWEST = 20.0
+# Power this far below that of 15-30 Hz is taken to have been filtered out.
+_EMPTY = 0.01
 # Beyond this many samples, running the filters is quicker than multiplying by their matrix.
 _LONGEST_MATRIX = 600
 
@@ -29,8 +33,9 @@ class FilterBank:
         scale = min(1.0, lowest / _USUAL_LOWEST)
         top, top_stop = min(_UPPER_PASS, 0.45 * rate), min(_UPPER_STOP, 0.49 * rate)
         self.sections: list[Floats] = []
+        self._lows = scale * np.array(_LOWER_PASS_AND_STOP[:bands])[:, 0]
         for low, low_stop in scale * np.array(_LOWER_PASS_AND_STOP[:bands]):
-            if low + 10 <= top:
+            if low + _NARROWEST <= top:
                 order, edges = signal.cheb1ord([low, top], [low_stop, top_stop], 3, 40, fs=rate)
                 self.sections.append(signal.cheby1(order, 0.5, edges, "bandpass", output="sos", fs=rate))
         numbers = np.arange(1.0, len(self.sections) + 1)
@@ -59,6 +64,14 @@ class FilterBank:
             bands = self._run(rows, start)
         return bands.reshape(len(self), *eeg.shape[:-1], length - start)
 
+    def weights_for(self, eeg: Floats) -> Floats:
+        """`weights`, with 0 for bands that a low-pass has all but emptied in these (trials, channels, samples)."""
+        hz, spectra = signal.periodogram(eeg.astype(float), self._rate, "blackmanharris", detrend="linear")
+        spectrum = np.median(linalg.ratio(spectra, spectra.sum(axis=-1, keepdims=True)), axis=0).sum(axis=0)
+        usual = np.median(np.interp(np.arange(15, 31), hz, spectrum))
+        top = hz[spectrum >= _EMPTY * usual].max()
+        return self.weights * (self._lows[: len(self)] + _NARROWEST <= max(top, self._lows[0] + _NARROWEST))
+
     def _make_matrix(self, length: int, start: int) -> Floats:
         return self._run(np.eye(length), start)
 
@@ -75,7 +88,7 @@ class FilterBank:
             passed = np.hstack([before, rows, after])
             for _ in range(2):
                 passed = signal.sosfilt(sections, passed, zi=settled * passed[:, :1])[0][:, ::-1]
-            band[:] = centred(passed[:, pad + start : pad + length])
+            band[:] = linalg.centred(passed[:, pad + start : pad + length])
         return bands
 
     def _make_hum(self, length: int) -> tuple[Floats, Floats]:

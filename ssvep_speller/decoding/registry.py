@@ -1,8 +1,6 @@
 """Methods by name."""
 
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
 
 from ssvep_speller.core.arrays import Ints
 from ssvep_speller.core.errors import InputError, suggest
@@ -18,13 +16,9 @@ def preparer_for(name: str) -> Preparer:
     """The first stage of fitting a method such as `tdca` or `plts+tdca`."""
     recipe = _parse(name)
     if recipe is None:
-        if find_spec("ssvep_speller.decoding.auto") is None or not hasattr(
-            import_module("ssvep_speller.decoding.auto"), "prepare"
-        ):
-            return lambda *given: (
-                lambda epochs: prepare(Recipe("fbcca") if epochs is None else Recipe("etrca", "mssame"), *given)(epochs)
-            )
-        return import_module("ssvep_speller.decoding.auto").prepare
+        from ssvep_speller.decoding import auto
+
+        return auto.prepare
     return partial(prepare, recipe)
 
 

@@ -16,7 +16,7 @@ class MethodSettings(Section):
     """Remove mains hum before filtering: both 50 and 60 Hz where the frequency is not known."""
     fusion: Literal["squared", "linear"] = "squared"
     """Whether a method's single correlation is squared, keeping its sign, before the bands are added up."""
-    delays: int = Field(5, ge=0, le=10)
+    delays: int = Field(3, ge=0, le=10)
     """Delayed copies of each channel in TDCA, one sample apart."""
     components: int = Field(8, ge=1, le=40)
     """Spatio-temporal filters that TDCA keeps."""

@@ -22,12 +22,14 @@ class Model:
     Attributes:
         single: Whether the scorer gives one correlation per band.
         channels: Those of the setup that it was fitted on. The others are ignored.
+        weights: (M,) of the bands.
     """
 
     context: Context
     scorer: Scorer
     single: bool
     channels: tuple[str, ...]
+    weights: Floats
 
     @cached_property
     def used(self) -> Floats:
@@ -38,7 +40,7 @@ class Model:
         """(K,) the papers' fused scores."""
         bands = self.scorer(window)
         squared = self.single and self.context.settings.fusion == "squared"
-        return self.context.bank.weights @ (linalg.signed_square(bands) if squared else bands)
+        return self.weights @ (linalg.signed_square(bands) if squared else bands)
 
 
 class PublishedDecoder:

@@ -20,6 +20,8 @@ from ssvep_speller.decoding.published.method import Calibrated, Fit, Uncalibrate
 from ssvep_speller.decoding.published.oacca import OnlineCca
 from ssvep_speller.decoding.published.trials import cut, labels_of, pool, reach
 
+_TRIALS_FOR_SPECTRUM = 12
+
 
 def prepare(recipe: Recipe, setup: Setup, source_data: Sequence[Epochs], settings: DecodingSettings) -> Fitter:
     """Do the work on source data, and return what fits a calibration."""
@@ -42,9 +44,8 @@ def _prepare_uncalibrated(
     recipe: Recipe, method: Uncalibrated, context: Context, source_data: Sequence[Epochs], *notes: str
 ) -> Fitter:
     selection = sources.select(recipe, context, source_data)
-    model = Model(
-        context, method.build(context, selection.pooled(context, same=True)), method.single, selection.channels
-    )
+    scorer = method.build(context, selection.pooled(context, same=True))
+    model = Model(context, scorer, method.single, selection.channels, context.bank.weights)
     notes += selection.notes
     if not method.locked and len(set(context.setup.frequencies)) < context.targets:
         notes += (f"{recipe} ignores phase, so it cannot tell apart targets that share a frequency.",)
@@ -54,7 +55,7 @@ def _prepare_uncalibrated(
         fresh = replace(model, scorer=OnlineCca(context)) if isinstance(model.scorer, OnlineCca) else model
         if calibration is None:
             return PublishedDecoder(fresh, lambda: FitReport(notes=notes))
-        return PublishedDecoder(fresh, lambda: replace(held_out.test(model, calibration), notes=notes))
+        return PublishedDecoder(fresh, lambda: replace(held_out.measure(model, calibration), notes=notes))
 
     return fit
 
@@ -120,7 +121,10 @@ class _CalibratedFitter:
         samples = context.samples(method.seconds) if method.seconds else context.span
         spare = context.settings.delays if method.delayed else 0
         trials = AUGMENTATIONS.get(self._recipe.augmentation, cut)(context, epochs, samples, self._recipe.trials, spare)
-        return Model(context, fit(trials), method.single, channels)
+        weights = context.bank.weights_for(
+            epochs.eeg[:_TRIALS_FOR_SPECTRUM, :, : epochs.ends[:_TRIALS_FOR_SPECTRUM].min()]
+        )
+        return Model(context, fit(trials), method.single, channels, weights)
 
     def _too_short(self, epochs: Epochs) -> tuple[str, ...]:
         context = self._context

@@ -22,7 +22,7 @@ _FEWEST_TRIALS = 8
 _DYNAMIC_SECONDS = 1.0
 
 
-def test(model: Model, epochs: Epochs) -> FitReport:
+def measure(model: Model, epochs: Epochs) -> FitReport:
     """The accuracy on trials that the model has never seen."""
     samples = _window(model.context, epochs)
     recent = np.arange(len(epochs))[-2 * max(_ENOUGH_TRIALS, model.context.targets) :]
@@ -46,7 +46,8 @@ def cross_validate(
     report = _report(context, right, samples)
     if report.accuracy is None:
         notes += (f"The calibration is too short to hold trials out, so the accuracy of {recipe} is not known.",)
-        plain = test(Model(context, FBCCA.build(context, ()), FBCCA.single, context.setup.channels), epochs)
+        fbcca = Model(context, FBCCA.build(context, ()), FBCCA.single, context.setup.channels, context.bank.weights)
+        plain = measure(fbcca, epochs)
         if plain.accuracy is not None:
             notes += (
                 f"With no calibration, fbcca gets {plain.accuracy:.0%} of its trials right in {plain.window:g} s.",

@@ -70,4 +70,4 @@ def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, co
         between += (template @ template.T + weights @ weights.T) / len(means)
         grand += np.hstack([template, weights @ basis]) / len(means)
     within += _RIDGE * np.trace(within) / size * np.eye(size)
-    return linalg.unit_columns(linalg.generalised(between - grand @ grand.T, within, components))
+    return linalg.generalised(between - grand @ grand.T, within, components)
