@@ -39,6 +39,7 @@ class _Decoded:
     decisions: list[Decision]
     cues: list[int | None]
     simulated: bool
+    same_as_live: int | None = None
 
 
 def decode_stored(request: Request, folder: Path | None, output: Output) -> None:
@@ -60,6 +61,8 @@ def decode_stored(request: Request, folder: Path | None, output: Output) -> None
         output.show(table)
     if accuracy is not None:
         output.show(f"Accuracy {accuracy:.1%} ({sum(hits)} of {len(hits)}){', simulated EEG' * decoded.simulated}")
+    if decoded.same_as_live is not None:
+        output.show(f"{decoded.same_as_live} of {len(pairs)} decisions are the same as they were live.")
     trials = [asdict(decision) for decision in decoded.decisions]
     output.result({"trials": trials, "accuracy": accuracy, "simulated": decoded.simulated})
 
@@ -127,5 +130,4 @@ def _decode_session(request: Request, session: Session, library: Library, output
     if not trials:
         raise InputError(f"Session {session.id} decoded no trials. To test its calibration, use `speller evaluate`.")
     same = sum((d.target, d.window) == (record.selected, record.window) for record, d in trials)
-    output.show(f"{same} of {len(trials)} decisions are the same as they were live.")
-    return _Decoded([decision for _, decision in trials], [record.cue for record, _ in trials], session.simulated)
+    return _Decoded([d for _, d in trials], [record.cue for record, _ in trials], session.simulated, same)

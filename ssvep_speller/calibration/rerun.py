@@ -25,13 +25,14 @@ def restore_calibration(model: SessionModel, recording: Recording) -> None:
 def rerun(
     session: Session, recording: Recording, fit_plan: Callable[[Fit], tuple[DecodingSettings, Sequence[Epochs]]]
 ) -> Iterator[tuple[TrialRecord, Decision]]:
-    """Each trial that was decoded live, with the decision that its samples give now.
+    """Each decoded trial that counts, with the decision that its samples give now.
 
     `fit_plan` gives the settings and source data for each fit. With those of the live run, so are the decisions.
     """
     info = recording.info
     setup = session_setup(session.settings, session.layout, info.channels, info.sampling_rate, session.info.mains)
     model = SessionModel(setup, ())
+    standing = {record.trial for record in trial_records(recording.events) if record.excluded is None}
     for event in recording.events:
         if isinstance(event, Fit):
             decoding, source_data = fit_plan(event)
@@ -42,8 +43,11 @@ def rerun(
         elif isinstance(event, TrialRecord) and event.excluded is None:
             if event.task == "calibration":
                 model.take(event, _cut(recording, model, event, event.samples))
-            else:
-                yield event, _decide(recording, model, event)
+                continue
+            # A trial that was discarded later is decoded too, since the model learned from it until then.
+            decision = _decide(recording, model, event)
+            if event.trial in standing:
+                yield event, decision
 
 
 def _decide(recording: Recording, model: SessionModel, record: TrialRecord) -> Decision:

@@ -50,8 +50,11 @@ class _LayoutFile(Section):
                 )
         if bool(self.frequencies) != bool(self.phases_degrees) or (self.frequencies and self.jfpm):
             raise ValueError("Give either jfpm, or both frequencies and phases_degrees.")
-        if 0 < max(map(abs, chain(*self.phases_degrees)), default=0) <= 2 * math.pi:
-            raise ValueError("phases_degrees look like radians or multiples of pi. Give degrees.")
+        angles = [self.jfpm.phase_step_degrees] if self.jfpm else chain(*self.phases_degrees)
+        if 0 < max(map(abs, angles), default=0) <= 2 * math.pi:
+            raise ValueError("The phases look like radians or multiples of pi. Give degrees.")
+        for label in self.widths.keys() - {_label(text).lower() for text in chain(*self.rows)}:
+            raise ValueError(f"widths names '{label}', but no key has that label. Correct it.")
         codes = list(chain(*self.codes))
         if len(set(codes)) < len(codes):
             raise ValueError("Two keys have the same event code. Give each its own.")

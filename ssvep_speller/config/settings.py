@@ -34,7 +34,7 @@ class Settings(Section):
         """A copy with changes, nested or dotted (`{"timing.rest": 0}`). `preset` applies presets first."""
         settings, changes = self, dict(changes)
         presets = changes.pop("preset", None) or []
-        for name in presets.split(",") if isinstance(presets, str) else presets:
+        for name in presets.split(",") if isinstance(presets, str) else list(presets):
             path = locate("presets", str(name), files=False)
             settings = settings.changed(read_mapping(path), f"preset {path.stem}")
         return validated(type(self), _merged(settings.model_dump(), changes), where)
@@ -51,7 +51,7 @@ def load_settings(files: Sequence[str] = (), assignments: Sequence[str] = (), ba
         key, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: write it as key=value, such as timing.gaze_shift=1.")
-        structured = text.strip() in ("", "null") or text.lstrip().startswith(("[", "{"))
+        structured = not text.strip() or text.lstrip().startswith(("[", "{"))
         changes[key.strip().lower()] = parse_yaml(text, f"--set {key}") if structured else text
     return settings.changed(changes, "--set")
 

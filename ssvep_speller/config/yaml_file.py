@@ -71,7 +71,7 @@ class _Builder:
         if event.tag is not None:
             raise self._error(event, "YAML reads `!` as a tag. Put the text in quotes.")
         if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in ("", "null") else event.value
+            value = None if not event.style and not event.value else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, depth + 1) for item in self._children()]
         else:

@@ -33,6 +33,11 @@ def shared(first: Sequence[str], second: Sequence[str]) -> tuple[str, ...]:
     return tuple(name for name in first if canonical(name) in names)
 
 
+def may_be_eeg(name: str) -> bool:
+    """False where the name says that the channel is something else, such as EOG or a trigger."""
+    return not _NOT_EEG.match(canonical(name))
+
+
 def occipital(available: Sequence[str], override: Sequence[str] = ()) -> tuple[str, ...]:
     """The channels to decode from, in the order of `available` unless overridden.
 
@@ -44,4 +49,4 @@ def occipital(available: Sequence[str], override: Sequence[str] = ()) -> tuple[s
     chosen = shared(available, shared(_USUAL + _NEARBY, available)[: len(_USUAL)])
     if len(chosen) >= 2:
         return chosen
-    return tuple(name for name in available if not _NOT_EEG.match(canonical(name))) or tuple(available)
+    return tuple(name for name in available if may_be_eeg(name)) or tuple(available)

@@ -19,6 +19,7 @@ _REQUIRED = ("eeg", "sampling_rate", "onset", "latency", "channels", "frequencie
 _OPTIONAL = ("labels", "blocks", "lengths", "participant", "electrode", "simulated")
 # No EEG is this quiet in microvolts, and none is this loud in volts.
 _VOLTS_BELOW = 5e-4
+_FEWEST_SAMPLES = 16
 
 Fields = dict[str, np.ndarray[Any, Any]]
 
@@ -38,10 +39,17 @@ def load_epochs(path: str | Path) -> Epochs:
 
 def save_epochs(epochs: Epochs, path: str | Path) -> None:
     """Write an epochs file. An existing file is replaced only once the new one is whole."""
-    values = {key: getattr(epochs, key) for key in _REQUIRED + _OPTIONAL}
-    arrays: dict[str, Any] = {key: np.asarray(value) for key, value in values.items() if value is not None}
+    arrays: dict[str, Any] = _fields(epochs)
     with replacing(Path(path)) as file:
         np.savez(file, **arrays)
+
+
+def checked(epochs: Epochs) -> Epochs:
+    """Epochs that a program made, after the checks that a file gets."""
+    try:
+        return epochs_from(_fields(epochs), epochs.name)
+    except InputError as error:
+        raise InputError(f"{epochs.name or 'Epochs'}: {error}") from error
 
 
 def epochs_from(fields: Fields, name: str = "") -> Epochs:
@@ -79,6 +87,11 @@ def epochs_from(fields: Fields, name: str = "") -> Epochs:
         simulated="simulated" in fields and bool(_number(fields, "simulated", 0, 1, "as true or false")),
         name=name,
     )
+
+
+def _fields(epochs: Epochs) -> Fields:
+    values = {key: getattr(epochs, key) for key in _REQUIRED + _OPTIONAL}
+    return {key: np.asarray(value) for key, value in values.items() if value is not None}
 
 
 def _read_arrays(path: Path) -> Fields:
@@ -128,13 +141,17 @@ def _eeg(fields: Fields, channels: int) -> Floats:
         raise InputError(
             f"eeg has shape {eeg.shape}, with {channels} channels named. Order its axes as (trials, channels, samples)."
         )
+    if eeg.shape[2] < _FEWEST_SAMPLES:
+        raise InputError(
+            f"eeg has shape {eeg.shape}, with too few samples: order the axes as (trials, channels, samples)."
+        )
     if channels > limits.MAX_CHANNELS or len(eeg) > limits.MAX_TRIALS:
         raise InputError(
             f"eeg has shape {eeg.shape}, over the limit of {limits.MAX_TRIALS:,} trials or "
             f"{limits.MAX_CHANNELS} channels. Split the file."
         )
-    # Only samples up to the first window's start may count here: later ones must not sway a decision.
-    rows = eeg[:, :, :16].reshape(-1, min(16, eeg.shape[2]))
+    # Only a trial's first samples count here, since those after a window must not sway its decision.
+    rows = eeg[:, :, :_FEWEST_SAMPLES].reshape(-1, _FEWEST_SAMPLES)
     spread = np.ptp(rows[np.isfinite(rows).all(axis=1)], axis=1)
     if spread.any() and np.median(spread[spread > 0]) < _VOLTS_BELOW:
         return eeg * 1e6

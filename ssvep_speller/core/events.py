@@ -1,9 +1,9 @@
 """What a recording holds beside EEG: one JSON object per event, told apart by its `event` key."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError, model_validator
 
 Task = Literal["calibration", "copy", "spell"]
 OnsetOrigin = Literal["photodiode", "trigger", "marker"]
@@ -31,13 +31,22 @@ class Cue(_Event):
     frequencies: tuple[float, ...]
     phases: tuple[float, ...]
 
+    @model_validator(mode="after")
+    def _names_its_own_keys(self) -> Self:
+        keys = range(len(self.labels))
+        if not len(keys) == len(self.frequencies) == len(self.phases):
+            raise ValueError("labels, frequencies and phases differ in length")
+        if any(target not in keys for target in (*self.flickering, self.target or 0)):
+            raise ValueError("a target is not among the keys")
+        return self
+
 
 class Flicker(_Event):
     """LSL marker: the first flicker frame. `code` is also sent as the hardware trigger."""
 
     event: Literal["flicker"] = "flicker"
     trial: int
-    code: int
+    code: int = Field(ge=1, le=UNCUED_CODE)
 
 
 class Stop(_Event):

@@ -1,14 +1,44 @@
 """Decoding stored trials."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Literal
 
+from ssvep_speller.config.schema.base import validated
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.channels import occipital
 from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.epochs_file import checked
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.interface import Decision, Setup
 from ssvep_speller.decoding.selector import Selector
 from ssvep_speller.decoding.stopping import windows_for
+from ssvep_speller.decoding.training import Trainer
+
+
+def decode(
+    epochs: Epochs,
+    *,
+    method: str = "auto",
+    window: float | Literal["dynamic"] = "dynamic",
+    calibration: Epochs | None = None,
+    source_data: Iterable[Epochs] = (),
+    adapt: bool = False,
+) -> list[Decision]:
+    """One decision per trial, as `speller decode` makes them. Unusable source data are skipped with a warning.
+
+    Args:
+        window: Seconds of EEG per trial, or `dynamic` to stop as soon as the decoder is confident.
+        calibration: Cued trials of the same person and day.
+        source_data: Earlier recordings of this person or of others.
+        adapt: Learn from confident selections, in trial order.
+    """
+    settings = validated(DecodingSettings, {"method": method, "window": window, "adapt": adapt}, "decode")
+    epochs = checked(epochs)
+    trainer = Trainer(setup_for(epochs, settings), settings, map(checked, source_data))
+    for sentence in trainer.skipped:
+        warnings.warn(sentence, stacklevel=2)
+    return decide_all(trainer.fit(None if calibration is None else checked(calibration)), epochs)
 
 
 def setup_for(

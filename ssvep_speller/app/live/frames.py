@@ -11,11 +11,10 @@ from ssvep_speller.app.live.messages import FromWorker, ToWorker
 from ssvep_speller.app.live.stage import Typed
 from ssvep_speller.app.live.worker_link import WorkerLink
 from ssvep_speller.core import lsl
-from ssvep_speller.core.events import Flicker, Marker, Stop
+from ssvep_speller.core.events import Stop
 from ssvep_speller.stimulus.display import Display, Flip, KeyPress
-from ssvep_speller.stimulus.markers import MarkerOutlet
 from ssvep_speller.stimulus.scene import Scene
-from ssvep_speller.stimulus.triggers import Trigger
+from ssvep_speller.stimulus.signals import Signals
 
 News = FromWorker | ToWorker | Typed
 
@@ -27,8 +26,7 @@ class FrameLoop:
     machine: Machine
     display: Display
     worker: WorkerLink
-    markers: MarkerOutlet
-    trigger: Trigger
+    signals: Signals
     between_flickers: Callable[[list[News]], None]
 
     def run(self, blank: Scene) -> None:
@@ -58,20 +56,12 @@ class FrameLoop:
             if frame is None:
                 self.between_flickers(news)
                 return
-            flip = self.display.show(frame.scene, partial(self._at_flip, frame.marker))
+            flip = self.display.show(frame.scene, partial(self.signals.at_flip, frame.marker))
             if not frame.scene.flicker:
                 self.between_flickers(news)
                 news = []
             if isinstance(frame.marker, Stop):
                 gc.collect()
-
-    def _at_flip(self, marker: Marker | None, time: float) -> None:
-        if isinstance(marker, Flicker):
-            self.trigger.send(marker.code)
-        else:
-            self.trigger.tick()
-        if marker:
-            self.markers.send(marker, time)
 
     def _command(self, press: KeyPress) -> Command:
         return Command("start" if press == "pause" and self.machine.paused else press)

@@ -71,7 +71,7 @@ class Machine:
         while position < len(blocks):
             try:
                 if not warned:
-                    yield from self._stage.notice(lambda _: SEIZURE_WARNING, None)
+                    yield from self._stage.notice(lambda _: SEIZURE_WARNING, None, rest=False)
                     warned = True
                 yield from self._block(position, scripts)
                 position += 1

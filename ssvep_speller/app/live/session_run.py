@@ -28,6 +28,7 @@ from ssvep_speller.decoding.language_prior import next_key_prior
 from ssvep_speller.stimulus.display import Display, open_display
 from ssvep_speller.stimulus.markers import MarkerOutlet
 from ssvep_speller.stimulus.scene import Notice, Scene
+from ssvep_speller.stimulus.signals import Signals
 from ssvep_speller.stimulus.triggers import Trigger, open_trigger
 
 # Beyond waiting for the source, the worker may have a large library to load.
@@ -111,7 +112,7 @@ class SessionRun:
             self._machine = Machine(self._programme(stack, remark), display.rate)
             self._begin(session, worker, display, started)
             news = partial(self._take_news, session, trigger)
-            loop = FrameLoop(self._machine, display, worker, markers, trigger, news)
+            loop = FrameLoop(self._machine, display, worker, Signals(markers, trigger), news)
             loop.run(Scene(run.layout.labels, notice=Notice("Saving")))
 
     def _orders(self, session: Session, markers: MarkerOutlet) -> Orders:
@@ -157,7 +158,7 @@ class SessionRun:
             self._desk = desk
 
         def composer_for(block: Block) -> Composer:
-            return desk.composer(run.layout, not block.spec.intend)
+            return desk.composer(run.layout, not block.spec.intend, block.settings.spelling)
 
         first, warn = run.progress.next_trial, not self._options.headless
         return Programme(run.layout, run.blocks, composer_for, priors, first, warn, run.may_repeat, remark)

@@ -29,6 +29,7 @@ from ssvep_speller.core.events import UNCUED_CODE, Cue, Flicker, Marker, Stop
 from ssvep_speller.stimulus.scene import Notice, Scene
 
 _OUTCOME_TIMEOUT = 20.0
+_LATE_SECONDS = 2.0
 _FIT_TIMEOUT = 600.0
 _UNNOTICED_WAIT = 0.5
 
@@ -94,7 +95,8 @@ class Stage:
         self._outcomes: dict[int, Outcome] = {}
         self._ready: Ready | None = None
         self._trouble: str | None = None
-        self._stopping = self._paused = self._repeating = self._go_on = False
+        self._stopping = self._paused = self._repeating = False
+        self._go_on: str | None = None
 
     def receive(self, message: FromWorker) -> None:
         match message:
@@ -113,7 +115,7 @@ class Stage:
             case Command(action="start") if self._paused:
                 self._paused = False
             case Command(action="start" | "skip_rest"):
-                self._go_on = True
+                self._go_on = message.action
             case Command(action="repeat_block"):
                 self._repeating = True
 
@@ -158,11 +160,11 @@ class Stage:
         while self._due_before(until) and not self.interruption:
             yield Frame(scene)
 
-    def notice(self, words: Callable[[float], Notice], seconds: float | None) -> Script[None]:
+    def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
         """Show words, given the seconds left, until the time is up or the operator goes on."""
         until = math.inf if seconds is None else self.time + seconds
-        self._go_on, scene = False, None
-        while self._due_before(until) and not self._go_on:
+        self._go_on, scene = None, None
+        while self._due_before(until) and self._go_on not in ("start", "skip_rest" if rest else "start"):
             if self.interruption:
                 yield from self.checkpoint(Scene(self._layout.labels))
                 scene = None
@@ -191,6 +193,11 @@ class Stage:
         yield Frame(replace(still, cue=None), Stop(trial=trial))
         seconds = self.time - onset if frames else 0.0
         return Presented(request, started, self.time, seconds, frames, self.dropped - dropped, broken_off)
+
+    def must_settle(self, presented: Presented) -> bool:
+        """Whether a trial's outcome is to be taken, or waited for, before another trial is shown."""
+        late = self.time > presented.ended + _LATE_SECONDS
+        return self.has_outcome(presented.request.trial) or bool(self.interruption or presented.broken_off) or late
 
     def has_outcome(self, trial: int) -> bool:
         return trial in self._outcomes

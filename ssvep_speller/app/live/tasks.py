@@ -42,7 +42,7 @@ class BlockScript:
         most_repeats = int(settings.max_repeats * len(block.cues)) if may_repeat else 0
         while queue or awaited:
             scene = replace(self._scene, progress=1 - len(queue) / len(block.cues))
-            if awaited and (stage.has_outcome(awaited[0][1].request.trial) or stage.interruption or not queue):
+            if awaited and (stage.must_settle(awaited[0][1]) or not queue):
                 cue, shown = awaited.popleft()
                 outcome = yield from stage.outcome(shown, scene)
                 dropped = shown.dropped_frames > settings.max_dropped * (shown.frames + shown.dropped_frames)
@@ -99,7 +99,7 @@ class BlockScript:
     def spell(self, composer: Composer) -> Script[None]:
         stage, spec = self._stage, self._block.spec
         began, selected, problem = stage.time, None, None
-        while not (spec.intend and is_typed(spec.intend, composer.text)):
+        while not (spec.intend and self._has_typed(spec.intend, composer.text)):
             if spec.seconds and stage.time > began + spec.seconds:
                 return
             if spec.intend and len(self.trials) > _TRIALS_PER_CHARACTER * len(spec.intend) + _SPARE_TRIALS:
@@ -124,6 +124,10 @@ class BlockScript:
             self._record(shown, outcome, key=key, typed=composer.text, undoes=undoes)
             if key is not None:
                 stage.outbox.append(Typed(key, composer.text, effects))
+
+    def _has_typed(self, intend: str, text: str) -> bool:
+        """Without a backspace key an error stands, so the length decides."""
+        return is_typed(intend, text) or (BACKSPACE not in self._layout.labels and len(text) >= len(intend))
 
     def _ready(self, scene: Scene) -> Script[None]:
         yield from self._stage.checkpoint(scene)

@@ -190,13 +190,15 @@ class WorkerLogic:
         span = record.onset_sample - self._model.setup.onset, record.onset_sample + record.samples
         if record.excluded is None:
             self._model.take(record, self._samples.read(*span))
-        quality = assess(self._samples.read(*span, self._channels), replace(self._info, channels=self._channels))
+        eeg = self._samples.read(*span, self._channels)
+        flat = assess(eeg, replace(self._info, channels=self._channels)).unusable
+        bad = [name for name, row in zip(self._channels, eeg, strict=True) if name in flat or not usable(row[None])]
         # When every channel fails at once, the fault is the connection's.
-        if len(quality.unusable) < len(self._channels):
-            self._bad_trials = Counter({name: self._bad_trials[name] + 1 for name in quality.unusable})
-        for channel in quality.channels:
-            if self._bad_trials[channel.name] >= _BAD_TRIALS_TO_DROP:
-                self.leave_out(channel.name, f"its signal is {channel.state}")
+        if len(bad) < len(self._channels):
+            self._bad_trials = Counter({name: self._bad_trials[name] + 1 for name in bad})
+        for name, trials in self._bad_trials.items():
+            if trials >= _BAD_TRIALS_TO_DROP:
+                self.leave_out(name, "its signal is flat, railed or missing")
 
     def _fit(self, decoding: DecodingSettings) -> None:
         model, channels, left_out = self._model, self._channels, self._left_out

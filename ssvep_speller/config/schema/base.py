@@ -23,6 +23,8 @@ class Section(BaseModel):
         if not isinstance(values, dict):
             return {} if values is None else values
         for name in values:
+            if name.isdigit():
+                raise ValueError(f"'{name}' stands alone. Inside braces, write decimals with a point.")
             if name not in cls.model_fields:
                 raise ValueError(f"'{name}' is unknown. {suggest(name, cls._known_names(name))}")
         return {name: _tidy(value, cls.model_fields[name].annotation) for name, value in values.items()}
@@ -55,7 +57,13 @@ def validated(schema: type[SectionT], values: Any, where: str) -> SectionT:
         elif problem["type"] == "missing":
             text = "is missing. Add it."
         else:
-            text = f"{problem['msg'].replace('Input should', 'should')}, but is {problem['input']!r:.80}."
+            # The members of a union each complain, and together they say what is allowed.
+            wanted = [other["msg"] for other in error.errors() if other["loc"][:-1] == problem["loc"][:-1]]
+            either = (
+                wanted if "[" in str(problem["loc"][-1]) or problem["loc"][-1] == "constrained-float" else wanted[:1]
+            )
+            allowed = " or ".join(words.partition(", unable")[0].removeprefix("Input should be ") for words in either)
+            text = f"{'should be ' * problem['msg'].startswith('Input should be ')}{allowed}, but is {problem['input']!r:.80}."
         raise InputError(": ".join(part for part in (where, path, text) if part)) from error
 
 
@@ -77,9 +85,13 @@ def _tidy(value: Any, annotation: Any) -> Any:
             value = [value] if float in leaves else value.split(",")
         if isinstance(value, list):
             return [_tidy(item, get_args(annotation)[0]) for item in value]
-    if not isinstance(value, str) or leaves == [str] or str in leaves:
-        return value.strip() or value if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return "" if value is None and leaves == [str] else value
     text = value.strip()
+    if str in leaves:
+        return text or value
+    if text.lower() in ("null", "none", "~") and type(None) in leaves:
+        return None
     if float in leaves and _DECIMAL_COMMA.fullmatch(text):
         if _MAYBE_THOUSANDS.fullmatch(text):
             raise ValueError(f"'{text}' could be a decimal or a thousand. Write it with a point, or with neither.")

@@ -1,0 +1,205 @@
+"""The session logic against a scripted worker, so that every order of events can be tried."""
+
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ssvep_speller.app.console.messages import Command
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.app.live.machine import Machine, Programme
+from ssvep_speller.app.live.messages import Expect, FitModel, Outcome, Ready, Trouble
+from ssvep_speller.app.live.resume import progress_of
+from ssvep_speller.app.live.wording import SEIZURE_WARNING
+from ssvep_speller.calibration.plan import make_plan
+from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.protocol import Protocol
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.events import BlockEnd, Cue, Discard, Flicker, Stop, TrialRecord, trial_records
+from ssvep_speller.decoding.interface import Decision, FitReport
+
+LAYOUT = load_layout("grid5x8")
+BRIEF = {"calibration": {"targets": 4, "window": 0.3, "shifts": 0}, "decoding.window": 0.3, "timing.rest": 0.5}
+CALIBRATE = {"task": "calibration"}
+
+
+class Driver:
+    """`choose(request)` is the selected target; answers come 0.2 s after the planned flicker."""
+
+    def __init__(self, steps, changes=(), rate=60, warn=False, choose=lambda request: request.cue):
+        settings = Settings().changed(BRIEF).changed(dict(changes))
+        blocks = make_plan(Protocol(steps=steps), settings, LAYOUT)
+        programme = Programme(LAYOUT, blocks, lambda _: Composer(LAYOUT, settings.spelling, None), warn=warn)
+        self.machine = Machine(programme, rate)
+        self.rate, self.choose = rate, choose
+        self.time, self.frames, self.events = 0.0, [], []
+        self.requests, self.due = {}, []
+        self.problem, self.silent = None, False
+
+    def step(self, *messages, dropped=0):
+        ripe = [message for time, message in self.due if time <= self.time and not self.silent]
+        self.due = [(time, message) for time, message in self.due if time > self.time]
+        frame = self.machine.advance(self.time, dropped, [*ripe, *messages])
+        for message in self.machine.take_outbox():
+            if isinstance(message, Expect):
+                self.requests[message.trial] = message
+            elif isinstance(message, FitModel):
+                self.due.append((self.time, Ready(FitReport(0.9, 0.5), True, (), (), (), ())))
+            elif isinstance(message, TrialRecord | BlockEnd | Discard):
+                self.events.append(message)
+        self.time += 1 / self.rate
+        if frame:
+            self.frames.append(frame)
+            if isinstance(frame.marker, Flicker):
+                request = self.requests[frame.marker.trial]
+                decides = request.task != "calibration" and not self.problem
+                decision = Decision(self.choose(request), 0.99, request.seconds) if decides else None
+                outcome = Outcome(request.trial, 100, "marker", 100, decision, self.problem)
+                self.due.append((self.time + request.seconds + 0.2, outcome))
+        return frame
+
+    def finish(self, dropped=lambda frame: 0):
+        frame = self.step()
+        while frame:
+            assert self.time < 1000
+            frame = self.step(dropped=dropped(frame))
+        return self
+
+    def until_flicker(self):
+        while not self.step().scene.flicker:
+            pass
+
+    @property
+    def counted(self):
+        return [record for record in trial_records(self.events) if record.excluded is None]
+
+
+@pytest.mark.parametrize("rate", [60, 120, 144])
+def test_durations_are_right_at_any_refresh_rate(rate):
+    driver = Driver([CALIBRATE], {"calibration.window": 0.7, "calibration.shifts": 6}, rate).finish()
+    assert len(driver.counted) == 4
+    for record in driver.counted:
+        flicker = 0.7 + 6 / LAYOUT.frequencies[record.cue]
+        assert record.frames == round(flicker * rate)
+        assert record.ended - record.started == pytest.approx(0.5 + flicker, abs=0.51 / rate)
+
+
+def test_nothing_flickers_before_the_warning_is_acknowledged():
+    driver = Driver([CALIBRATE], warn=True)
+    assert {driver.step().scene.notice for _ in range(600)} == {SEIZURE_WARNING}
+    driver.step(Command("pause"))
+    assert driver.step(Command("start")).scene.notice == SEIZURE_WARNING
+    assert driver.step(Command("skip_rest")).scene.notice == SEIZURE_WARNING
+    assert driver.step(Command("start")).scene.notice is None
+    assert driver.finish().machine.finished
+
+
+@pytest.mark.parametrize("message", [Command("stop"), Command("pause"), Command("repeat_block"), Trouble("gone")])
+@pytest.mark.parametrize("step", [CALIBRATE, {"task": "copy", "text": "A"}, {"task": "spell"}])
+def test_the_very_next_frame_is_still(step, message):
+    driver = Driver([step])
+    driver.until_flicker()
+    frame = driver.step(message)
+    assert not frame.scene.flicker
+    assert isinstance(frame.marker, Stop)
+
+
+def test_a_trial_with_dropped_frames_goes_to_the_back_but_only_so_often():
+    driver = Driver([CALIBRATE], {"calibration.max_repeats": 0.5}).finish(lambda frame: int(frame.scene.flicker))
+    records = trial_records(driver.events)
+    assert [bool(record.excluded) for record in records] == [True, True, False, False, False, False]
+    assert [record.cue for record in records[4:]] == [record.cue for record in records[:2]]
+    assert {record.dropped_frames for record in records} == {18}
+
+
+@pytest.mark.parametrize(("step", "cues"), [(CALIBRATE, 4), ({"task": "copy", "text": "AB"}, 2)])
+def test_a_cue_that_is_always_spoiled_is_given_up(step, cues):
+    driver = Driver([step])
+    driver.problem = "railed"
+    assert driver.finish().machine.finished
+    assert len(trial_records(driver.events)) == 3 * cues
+    assert not driver.counted
+
+
+def test_errors_must_be_deleted_when_correction_is_required():
+    wrong = {1: LAYOUT.labels.index("X"), 2: LAYOUT.labels.index("Y"), 6: LAYOUT.labels.index("backspace")}
+    step = {"task": "copy", "text": "cab", "correction": True}
+    records = Driver([step], choose=lambda request: wrong.get(request.trial, request.cue)).finish().counted
+    assert [record.typed for record in records] == ["C", "CX", "CXY", "CX", "C", "CA", "C", "CA", "CAB"]
+    assert [record.undoes for record in records if record.undoes] == [2, 1, 5]
+
+
+def test_without_feedback_nothing_gives_the_selection_away():
+    driver = Driver([{"task": "copy", "text": "AB", "feedback": False}]).finish()
+    assert {(frame.scene.typed, frame.scene.selected) for frame in driver.frames} == {("", None)}
+    assert driver.counted[-1].typed == "AB"
+
+
+def test_the_rest_after_calibration_shows_the_estimate_and_can_be_skipped():
+    driver = Driver([CALIBRATE, {"task": "copy", "text": "A"}], {"timing.rest": 600})
+    while not (notice := driver.step().scene.notice):
+        pass
+    assert "Expected accuracy: 90%" in notice.body
+    driver.step(Command("skip_rest"))
+    assert driver.finish().time < 10
+
+
+def test_repeating_in_the_rest_repeats_the_block_before():
+    driver = Driver([{"task": "copy", "text": "AB", "blocks": 2}])
+    while not driver.step().scene.notice:
+        pass
+    driver.step(Command("repeat_block"))
+    assert progress_of(driver.events).finished == set()
+    assert [(record.trial, record.block) for record in driver.finish().counted] == [(2, 0), (3, 0), (4, 1), (5, 1)]
+
+
+def test_a_silent_worker_ends_the_run_with_the_keys_still():
+    driver = Driver([CALIBRATE], {"calibration.targets": 40})
+    driver.silent = True
+    with pytest.raises(SpellerError, match="has not answered"):
+        driver.finish()
+    assert not driver.frames[-1].scene.flicker
+    assert driver.time < 25
+
+
+@pytest.mark.parametrize(("steps", "finished"), [([{"task": "spell"}], True), ([CALIBRATE], False)])
+def test_stopping_is_the_proper_end_of_free_spelling_only(steps, finished):
+    driver = Driver(steps)
+    driver.until_flicker()
+    driver.step(Command("stop"))
+    assert driver.finish().machine.finished == finished
+
+
+UPSETS = [
+    Command("pause"),
+    Command("start"),
+    Command("skip_rest"),
+    Command("repeat_block"),
+    Trouble("x"),
+    Trouble(None),
+]
+
+
+@given(st.lists(st.tuples(st.integers(0, 90), st.sampled_from(UPSETS)), max_size=20))
+def test_whatever_happens_every_cue_is_counted_once(upsets):
+    driver = Driver([CALIBRATE, {"task": "rest", "seconds": 0.5}, {"task": "copy", "text": "HI", "blocks": 2}])
+    for frames, message in upsets:
+        for _ in range(frames):
+            driver.step()
+        driver.step(message)
+    driver.step(Trouble(None), Command("start"))
+    assert driver.finish().machine.finished
+    counts = Counter((record.step, record.block, record.cue) for record in driver.counted)
+    assert sorted(counts.values()) == [1] * 8
+    assert progress_of(driver.events).finished == {(0, 0), (1, 0), (2, 0), (2, 1)}
+    flickering, last = False, None
+    for frame in driver.frames:
+        if frame.marker:
+            assert (
+                type(frame.marker)
+                in {type(None): [Cue], Cue: [Flicker, Stop], Flicker: [Stop], Stop: [Cue]}[type(last)]
+            )
+            flickering, last = isinstance(frame.marker, Flicker), frame.marker
+        assert frame.scene.flicker == flickering

@@ -1,0 +1,86 @@
+"""Whole sessions on a virtual clock: the real machine, worker logic, decoder and simulated participant."""
+
+from collections import deque
+
+from ssvep_speller.acquisition.recorder import Recorder
+from ssvep_speller.acquisition.simulation import typist
+from ssvep_speller.acquisition.simulation.performer import Volunteer
+from ssvep_speller.acquisition.simulation.person import Person
+from ssvep_speller.acquisition.simulation.rig import Rig
+from ssvep_speller.acquisition.source import SourceInfo
+from ssvep_speller.acquisition.timeline import Timeline
+from ssvep_speller.app.everyday.composer import Composer
+from ssvep_speller.app.live.machine import Machine, Programme
+from ssvep_speller.app.live.preparation import prepare_run
+from ssvep_speller.app.live.stage import Typed
+from ssvep_speller.app.live.worker_logic import Wiring, WorkerLogic
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.session_model import SessionModel, session_setup
+from ssvep_speller.config.protocol import Protocol
+from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.events import Flicker
+
+FRAME_RATE = 60
+FRAMES_PER_CHUNK = 3
+
+
+class VirtualRun:
+    """Stores a real session. `tamper(chunk)` may change the EEG on its way to the worker.
+
+    In the trials numbered in `slips`, a participant who spells freely looks at the first key by mistake.
+    """
+
+    def __init__(
+        self, steps, changes=(), tamper=lambda chunk: chunk, library=None, performer=None, source_data=(), slips=()
+    ):
+        settings = Settings().changed({"headset.source": "simulated", "layout": "keypad12", **dict(changes)})
+        library = library or Library()
+        run = prepare_run(Protocol(name="test", steps=steps), settings, library, resume=False)
+        settings, layout = run.settings, run.layout
+        self.session = library.create("run", settings, layout, protocol=run.protocol)
+        self.time = 1000.0
+        self.inbox = deque()
+        performer = performer or Volunteer(Person(settings.simulation), layout)
+        self._rig = Rig(
+            performer, self.time - 2, lambda cue: 0 if cue.trial in slips else typist.next_target(run.intend or "", cue)
+        )
+        self._tamper = tamper
+        info = SourceInfo("virtual", performer.channels, performer.sampling_rate, performer.origin)
+        self._timeline = Timeline(info)
+        self._recorder = Recorder(self.session.recording_path, info)
+        model = SessionModel(session_setup(settings, layout, info.channels, info.sampling_rate, None), source_data)
+        wiring = Wiring(
+            self.inbox.append, lambda event: self._recorder.write_event(self.time, event), lambda job: job()
+        )
+        self.logic = WorkerLogic(self._timeline, info, model, wiring, info.channels)
+        programme = Programme(layout, run.blocks, lambda b: Composer(layout, b.settings.spelling, None), warn=False)
+        self.machine = Machine(programme, FRAME_RATE)
+
+    def step(self):
+        """One frame, or None at the end."""
+        frame = self.machine.advance(self.time, 0, [self.inbox.popleft() for _ in range(len(self.inbox))])
+        for message in self.machine.take_outbox():
+            if not isinstance(message, Typed):
+                self.logic.handle(message)
+        if frame is None:
+            return None
+        self.time += 1 / FRAME_RATE
+        if frame.marker:
+            self._rig.see(self.time, frame.marker)
+            self._recorder.write_event(self.time, frame.marker)
+            if isinstance(frame.marker, Flicker):
+                self.logic.flicker_began(frame.marker, self.time)
+        if round(self.time * FRAME_RATE) % FRAMES_PER_CHUNK == 0 and (chunk := self._rig.chunk(self.time)):
+            self._recorder.write(self._timeline.add(self._tamper(chunk)))
+        self.logic.advance()
+        return frame
+
+    def finish(self):
+        """Run to the end, and return the session."""
+        try:
+            while self.step():
+                pass
+        finally:
+            self._recorder.close()
+        self.session.update(status="finished", results=self.session.results().to_json())
+        return self.session
