@@ -16,8 +16,6 @@ from ssvep_speller.core.errors import SpellerError
 
 _RECEIVE_BYTES = 1024**2
 _SEND_SECONDS = 1.0
-# What is not confirmed by then is checked while reading.
-_VERIFY_SECONDS = 2.5
 # One garbled message costs a reconnection. Another this soon is no accident.
 _RELAPSE_SECONDS = 30.0
 
@@ -48,11 +46,7 @@ class TcpSource:
                 f"Cannot connect to {self._address.place} ({getattr(error, 'strerror', None) or error}). "
                 f"Check the host and port, and {parser.how_to_serve}."
             ) from error
-        while not (self._failure or (self._streaming and (self._verified or parser.verified))):
-            if self._streaming:
-                deadline = min(deadline, parser.chunks[0].time + _VERIFY_SECONDS)
-            if (left := deadline - lsl.now()) <= 0:
-                break
+        while not (self._failure or self._streaming) and (left := deadline - lsl.now()) > 0:
             self._exchange(left)
         if parser.info is None or not self._streaming or isinstance(self._failure, ProtocolError):
             failure = self._failure or SourceUnavailable(f"Connected to {self._address.place}, but {parser.silence}")

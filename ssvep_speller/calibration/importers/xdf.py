@@ -81,7 +81,8 @@ def _element(tag: str, value: Any) -> ElementTree.Element:
 
 def _markers(stream: Stream, times: Floats) -> tuple[Events, list[int]]:
     """Markers on their nearest samples. The speller's own markers also tell when each flicker ended."""
-    codes, stops = [], []
+    codes: list[tuple[int, int]] = []
+    stops = []
     for time, values in zip(stream["time_stamps"], stream["time_series"], strict=True):
         after = min(int(np.searchsorted(times, time)), len(times) - 1)
         sample = min((max(after - 1, 0), after), key=lambda index: abs(times[index] - time))

@@ -12,6 +12,7 @@ from ssvep_speller.acquisition.drivers.parser import ProtocolError
 from ssvep_speller.acquisition.source import SourceUnavailable
 from ssvep_speller.config.schema.headset import HeadsetSettings
 from tests.acquisition.drivers.frames import eeg, gather, neuracle, scan, scan_block, scan_info
+from tests.acquisition.simulation.test_amplifiers import Ramp, listen, serving
 
 STREAM = scan_info() + scan_block([[2, 4, 0], [6, 8, 5]]) + scan_block([[10, 12, 0], [14, 16, 6]])
 
@@ -112,3 +113,10 @@ def test_one_garbled_message_reconnects_and_a_second_is_fatal():
                 connections[-1].sendall(b"rubbish" * 5)
                 with pytest.raises(error, match="not the Neuroscan Scan protocol"):
                     source.read(20)
+
+
+def test_a_wrong_rate_is_fatal_and_not_a_reason_to_reconnect():
+    with serving("neuracle", Ramp(500)) as address:
+        source = open_driver(address.replace("rate=500", "rate=4000"), HeadsetSettings())
+        with pytest.raises(ProtocolError, match="given as 4000 Hz"):
+            listen(source, 10**9)
