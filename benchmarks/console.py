@@ -1,6 +1,6 @@
 """What the console costs, and whether opening it changes decisions: `python benchmarks/console.py`.
 
-Both parts are whole live runs on a virtual display. The second replays real EEG from SPELLER_TEST_DATA.
+Both parts are whole live runs on virtual displays. The second replays real EEG from SPELLER_TEST_DATA.
 """
 
 import json
@@ -15,14 +15,16 @@ from pathlib import Path
 import psutil
 
 from ssvep_speller.calibration.session import Session
+from ssvep_speller.stimulus.virtual_display import virtual_display
 
-START_UP_SECONDS = 2.0
+START_UP_SECONDS = 4.0
 RUN_SECONDS = 600
 
 
 def command(library, *arguments):
     speller = [sys.executable, "-m", "ssvep_speller", "copy", "--headless", "--json", "--library", library]
-    return [*speller, "--source-data", "none", "--set", "timing.rest=0", *arguments]
+    small = ["--set", "display.width=640", "--set", "display.height=360"]
+    return [*speller, "--source-data", "none", "--set", "timing.rest=0", *small, *arguments]
 
 
 def find_console(run):
@@ -37,7 +39,7 @@ def find_console(run):
 
 
 def console_load():
-    """Share of one core and seconds, from the console's first window to the end of the run."""
+    """Share of one core and seconds, from just after the console has opened to the end of the run."""
     with tempfile.TemporaryDirectory() as library:
         arguments = ("--source", "simulated", "--text", "THE QUICK BROWN FOX", "--console")
         with psutil.Popen(command(library, *arguments), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
@@ -57,7 +59,7 @@ def decisions(file, *arguments):
     replay = ("--source", f"replay:{file}", "--calibrate", "1", "--blocks", "1", "--set", "calibration.max_repeats=0")
     with tempfile.TemporaryDirectory() as library:
         done = subprocess.run(command(library, *replay, *arguments), capture_output=True, timeout=RUN_SECONDS)
-        if done.returncode:
+        if done.returncode or b"speller: " in done.stderr:
             raise SystemExit(done.stderr.decode(errors="replace"))
         records = Session(Path(json.loads(done.stdout)["session"])).records()
     return [(record.cue, record.selected, record.window) for record in records if record.task == "copy"]
@@ -76,4 +78,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with virtual_display(1280, 800):
+        main()
