@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ssvep_speller.acquisition.recording import Recording
@@ -21,6 +22,12 @@ def write_csv(session: Session, recording: Recording, path: Path) -> Path:
     rows = [_row(session, results, record, recording.info.sampling_rate) for record in results.records]
     if not rows:
         raise InputError("It has no trials.")
+    write_rows(rows, path)
+    return path
+
+
+def write_rows(rows: Sequence[Mapping[str, Cell]], path: Path) -> None:
+    """One or more rows with the same keys, as a CSV file in which a spreadsheet finds no formula."""
     text = io.StringIO()
     # Quoting all text keeps a spreadsheet that splits at semicolons from finding a formula inside a cell.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
@@ -29,7 +36,6 @@ def write_csv(session: Session, recording: Recording, path: Path) -> Path:
     with replacing(path) as file:
         # Without the byte-order mark Excel assumes a legacy code page.
         file.write(text.getvalue().encode("utf-8-sig"))
-    return path
 
 
 def _row(session: Session, results: Results, record: TrialRecord, rate: float) -> dict[str, Cell]:
