@@ -103,13 +103,21 @@ def _opened(path: Path) -> Iterator[IO[bytes]]:
 def _read_eeg(file: IO[bytes], index: Index, channels: int) -> tuple[Floats, Floats]:
     total = sum(count for _, count in index.eeg)
     samples, times = np.empty((channels, total), np.float32), np.empty(total)
+    sound = np.empty(total, bool)
     record, column = xdf.eeg_record(channels), 0
     for offset, count in index.eeg:
         file.seek(offset)
         records = np.frombuffer(file.read(count * record.itemsize), record)
         samples[:, column : column + count] = records["values"].T
         times[column : column + count] = records["time"]
+        sound[column : column + count] = records["stamp_bytes"] == 8
         column += count
+    if not sound.all():
+        # A hole inside a chunk counts as lost samples. It began in the record before the first that shows it.
+        sound[:-1] &= sound[1:].copy()
+        samples[:, ~sound] = np.nan
+        if sound.any():
+            times = np.interp(np.arange(total), np.flatnonzero(sound), times[sound])
     return samples, times
 
 

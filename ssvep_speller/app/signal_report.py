@@ -43,8 +43,10 @@ def as_page(check: SignalCheck) -> Group:
         f"Samples   {health.received_samples} received, {health.lost_samples} lost",
         f"Mains     {f'{quality.mains_hz:g} Hz' if quality.mains_hz else 'none seen'}",
         f"Triggers  {triggers}",
-        *(check.warnings or ["The channels to decode from are in order."]),
+        *check.warnings,
     ]
+    if not check.warnings and not health.fatal:
+        lines.append("The channels to decode from are in order.")
     return Group(_channel_table(check), Text("\n".join(["", *lines])))
 
 

@@ -70,7 +70,7 @@ def test_events_from_several_threads_are_all_kept(path):
         for trial in range(100):
             recorder.write_event(1.0, Flicker(trial=trial, code=code))
 
-    threads = [threading.Thread(target=write, args=(code,)) for code in range(4)]
+    threads = [threading.Thread(target=write, args=(code,)) for code in range(1, 5)]
     for thread in threads:
         thread.start()
     for thread in threads:

@@ -87,6 +87,17 @@ def test_the_zeros_that_a_power_cut_leaves_are_not_read_as_eeg(whole):
     assert sum(count for _, count in scan(io.BytesIO(repaired), "").eeg) == 10
 
 
+def test_a_hole_inside_a_chunk_reads_as_lost_samples(whole, tmp_path):
+    data, path = bytearray(whole[0]), tmp_path / "recording.xdf"
+    offset, record = scan(io.BytesIO(data), "").eeg[1][0], 9 + 4 * 3
+    data[offset + 2 * record - 4 : offset + 3 * record] = bytes(record + 4)
+    path.write_bytes(data)
+    recording, expected = read_recording(path), ramp(0, 20)
+    expected[:, 6:8] = np.nan
+    np.testing.assert_array_equal(recording.samples, expected)
+    np.testing.assert_allclose(recording.times, 100 + np.arange(20) / 250, atol=1e-9)
+
+
 @pytest.mark.parametrize("data", [b"PK\x03\x04", b"XDF:\x01\x3a\x01\x00<?xml version"])
 def test_another_programs_file_is_refused_and_left_alone(tmp_path, data):
     path = tmp_path / "other.xdf"
