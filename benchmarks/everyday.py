@@ -2,6 +2,7 @@
 
 Each person calibrates with one block, then types through the real decoder and corrects their own mistakes.
 Flicker time runs from the onset to the end of the window, so it includes the visual latency.
+The decoder does not adapt, which would take several times as long, unless given `--set decoding.adapt=true`.
 """
 
 import argparse
@@ -179,7 +180,7 @@ def main() -> None:
     parser.add_argument("--resting", type=int, default=2, help="how many of the people look away for ten minutes")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
-    settings = load_settings(assignments=options.set)
+    settings = load_settings(assignments=["decoding.adapt=false", *options.set])
     sentences = [line for line in options.sentences.read_text("utf-8").splitlines() if not line.startswith("#")]
     rng = np.random.default_rng(0)
     noise = ["".join(rng.choice(list(string.ascii_uppercase), 6)) for _ in sentences]

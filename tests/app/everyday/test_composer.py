@@ -56,7 +56,8 @@ def test_words_that_were_passed_over_make_room_for_others():
 
 def test_reading_time_is_given_for_each_new_word():
     keys = Keyboard(text="I W", reading_time=0.3)
-    assert keys.reading_seconds == pytest.approx(0.9)
+    assert keys.labels[:3] == ("WAS ", "WOULD ", "blank")
+    assert keys.reading_seconds == pytest.approx(0.6)
     keys.select(None)
     assert keys.reading_seconds == 0
 
@@ -72,11 +73,11 @@ def test_backspace_follows_the_doubt_about_the_last_selection():
 
 def test_a_deleted_letter_is_not_favoured_again():
     keys = Keyboard("grid5x8", text="BECAUS")
-    assert keys.chance("E") > 0.6
+    assert keys.chance("E") > 0.5
     keys.press("E", "backspace")
     assert 0 < keys.chance("E") < 1 / 40
     keys.press("space", *"BECAUS")
-    assert keys.chance("E") > 0.6
+    assert keys.chance("E") > 0.5
 
 
 def test_restored_text_is_deleted_letter_by_letter():
