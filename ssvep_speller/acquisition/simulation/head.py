@@ -21,7 +21,7 @@ CHANNELS = tuple(_PLACES)
 def place_electrodes(rng: np.random.Generator, dry: bool) -> Floats:
     """(channels, 2) positions on one day: the whole headset slips, and each electrode a little more."""
     slip, play = (0.6, 0.3) if dry else (0.35, 0.12)
-    return rng.normal(np.array(list(_PLACES.values())) + rng.normal(0, slip, 2), play)
+    return np.asarray(rng.normal(np.array(list(_PLACES.values())) + rng.normal(0, slip, 2), play))
 
 
 def topographies(electrodes: Floats, places: Floats, depths: Floats, tilts: Floats) -> Floats:

@@ -23,6 +23,7 @@ def serve_participant(
     protocol: str,
     settings: Settings,
     on_ready: Callable[[list[str]], None],
+    say: Callable[[str], None],
     stop: threading.Event,
     *,
     markers: str | None = None,
@@ -35,6 +36,7 @@ def serve_participant(
 
     Args:
         on_ready: Called once a speller can connect, with the options to give it; the second is its source.
+        say: Told when a speller comes or goes, from another thread.
         markers: `source_id` of the speller to watch. None watches the first one found.
         triggers, display_delay: As for `Rig`.
     """
@@ -55,7 +57,7 @@ def serve_participant(
     def announce(source: str) -> None:
         on_ready(["--source", source, *(word for change in changes for word in ("--set", change))])
 
-    with closing(Watcher(markers)) as watcher:
+    with closing(Watcher(markers, say)) as watcher:
         name = f"simulated-amplifier-{uuid.uuid4().hex[:8]}"
         headset = SimulatedHeadset(name, performer, watcher, intend, triggers, display_delay)
         if protocol != "lsl":

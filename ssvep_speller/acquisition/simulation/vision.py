@@ -45,7 +45,7 @@ class Vision:
         self._gains = strength * _MICROVOLTS * person.lognormal(0, 0.12, sources) * day.lognormal(0, 0.1, sources)
         self._saturation = 0.15 * person.lognormal(0, 0.2)
         self._off_shares = (_OFF_SHARES + person.normal(0, 0.12, sources))[:, None]
-        peaks = person.normal(0.125, 0.005) + day.normal(0, 0.0015) + _DELAYS + person.normal(0, 0.0025, sources)
+        peaks = person.normal(0.125, 0.007) + day.normal(0, 0.0015) + _DELAYS + person.normal(0, 0.0025, sources)
         widths = _WIDTHS * person.lognormal(0, 0.15, sources)
         self._kernels = np.array([_impulse_response(person, *shape, rate) for shape in zip(peaks, widths, strict=True)])
 

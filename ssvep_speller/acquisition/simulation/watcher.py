@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from ssvep_speller.core import lsl
@@ -20,7 +21,8 @@ class Watcher:
         subscribed: Set while no marker can be missed.
     """
 
-    def __init__(self, source_id: str | None) -> None:
+    def __init__(self, source_id: str | None, say: Callable[[str], None] = lambda sentence: None) -> None:
+        self._say = say
         self._query = f"name='{MARKER_STREAM_NAME}'"
         if source_id is not None:
             # XPath has no escapes, so an apostrophe must be a string of its own.
@@ -41,14 +43,17 @@ class Watcher:
         while not self._closing.is_set():
             for found in self._pylsl.resolve_bypred(self._query, 1, _SEARCH_SECONDS)[:1]:
                 try:
-                    self._follow(self._pylsl.StreamInlet(found, recover=False))
+                    self._follow(found)
                 except (self._pylsl.util.LostError, self._pylsl.util.TimeoutError):
                     self.markers.put((lsl.now(), Stop(trial=0)))
+                    self._say("The speller has gone. Waiting for the next one.")
                 self.subscribed.clear()
 
-    def _follow(self, inlet: Any) -> None:
+    def _follow(self, stream: Any) -> None:
+        inlet = self._pylsl.StreamInlet(stream, recover=False)
         inlet.open_stream(_CONNECT_SECONDS)
         self.subscribed.set()
+        self._say(f"Watching the speller {stream.source_id()}.")
         while not self._closing.is_set():
             sample, time = inlet.pull_sample(_POLL_SECONDS)
             marker = parse_event(sample[0]) if sample and isinstance(sample[0], str) else None

@@ -3,16 +3,13 @@
 import math
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from ssvep_speller.app.options import Config, Json, LayoutName, Set, settings_from
 from ssvep_speller.app.output import Output
-
-if TYPE_CHECKING:
-    from ssvep_speller.core.epochs import Electrode
 
 simulate = typer.Typer(
     help="Write a simulated cohort, or serve a simulated amplifier.", no_args_is_help=True, rich_markup_mode=None
@@ -54,7 +51,7 @@ def cohort(
     output = Output(as_json)
     settings = settings_from(config, assignments, layout=layout)
     usual = _Electrode.DRY if settings.headset.electrode == "dry" else _Electrode.WET
-    kinds = [cast("Electrode", kind.value) for kind in dict.fromkeys(electrode or [usual])]
+    kinds = [kind.value for kind in dict.fromkeys(electrode or [usual])]
     keyboard = load_layout(settings.layout)
     files = []
     for epochs in simulate_cohort(settings.simulation, keyboard, people, blocks, seconds, days, kinds, idle_trials):
@@ -114,6 +111,7 @@ def amplifier(
             protocol.strip().lower(),
             settings,
             announce,
+            output.say,
             threading.Event(),
             markers=(markers or "").strip() or settings.lsl.name or None,
             port=port,

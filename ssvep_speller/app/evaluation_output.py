@@ -1,0 +1,99 @@
+"""An evaluation on the terminal, and as files."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+from ssvep_speller.app.export.table import Cell, write_rows
+from ssvep_speller.app.output import Output
+from ssvep_speller.calibration.evaluation.results import Mean, Results, Row
+
+_NOTES_PER_ROW = 2
+
+
+@contextmanager
+def progress_bar(output: Output) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with the jobs done and the jobs in all."""
+    columns = TextColumn("Evaluating"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=output.console, redirect_stdout=False) as progress:
+        task = progress.add_task("", total=None)
+        yield lambda done, total: progress.update(task, completed=done, total=total)
+
+
+def show_results(results: Results, output: Output) -> None:
+    """The table, and under it why a row is empty or incomplete."""
+    published = [row.condition.published for row in results.rows]
+    columns: dict[str, Callable[[Row], str]] = {
+        "Window\n(s)": _window,
+        "Blocks": lambda row: str(row.condition.blocks),
+        "People": lambda row: str(row.people),
+        "Accuracy\n(%)": lambda row: _spread(row.accuracy, 100),
+    }
+    if any(figures.accuracy for figures in published):
+        columns["Paper\n(%)"] = lambda row: _figure(row.condition.published.accuracy, 100)
+    columns["ITR\n(bit/min)"] = lambda row: _spread(row.itr, 1)
+    if any(figures.itr for figures in published):
+        columns["Paper\n(ITR)"] = lambda row: _figure(row.condition.published.itr, 1)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 0, 0, 1))
+    table.add_column("Method", overflow="fold")
+    for header in columns:
+        table.add_column(header, justify="right", no_wrap=True)
+    for row in results.rows:
+        table.add_row(row.condition.title, *(cell(row) for cell in columns.values()))
+    output.show(table)
+    output.show(
+        f"\n{'Simulated EEG. ' * results.simulated}Means over people, with standard errors. "
+        f"ITR counts the window and a gaze shift of {results.gaze_shift:g} s."
+    )
+    for line in dict.fromkeys(line for row in results.rows for line in _notes(row)):
+        output.show(line)
+
+
+def save_results(results: Results, folder: Path) -> list[Path]:
+    """Write `results.csv`, with a row per condition and recording, and the plots."""
+    from ssvep_speller.calibration.evaluation.plots import save_plots
+
+    rows: list[dict[str, Cell]] = [
+        {
+            "method": score.condition.method,
+            "variant": score.condition.variant,
+            "window": score.condition.window,
+            "blocks": score.condition.blocks,
+            "participant": score.participant,
+            "recording": score.recording,
+            "simulated": int(results.simulated),
+            "trials": score.trials,
+            "accuracy": round(score.accuracy, 6),
+            "itr": round(score.itr(results.gaze_shift), 3),
+            "mean_window": round(score.window, 4),
+        }
+        for score in results.scores
+    ]
+    write_rows(rows, folder / "results.csv")
+    return [folder / "results.csv", *save_plots(results, folder)]
+
+
+def _notes(row: Row) -> list[str]:
+    more = len(row.notes) - _NOTES_PER_ROW
+    lines = [*row.notes[:_NOTES_PER_ROW], *[f"There are {more} more notes, which --json lists."] * (more > 0)]
+    return [f"{row.condition.title}: {line}" for line in lines]
+
+
+def _window(row: Row) -> str:
+    if row.condition.window != "dynamic":
+        return f"{row.condition.window:g}"
+    return "dynamic" if row.window is None else f"dynamic {row.window.value:.2f}"
+
+
+def _spread(mean: Mean | None, scale: float) -> str:
+    if mean is None:
+        return "-"
+    return _figure(mean.value, scale) + ("" if mean.error is None else f" \u00b1{scale * mean.error:4.1f}")
+
+
+def _figure(value: float | None, scale: float) -> str:
+    return "" if value is None else f"{scale * value:.1f}"

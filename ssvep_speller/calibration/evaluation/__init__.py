@@ -1,0 +1,1 @@
+"""Cross-validated comparison of methods, windows and amounts of calibration."""

@@ -1,0 +1,84 @@
+"""Finding and loading the recordings of an evaluation."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.source_data import file_digest
+from ssvep_speller.core import channels as channel_names
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.epochs_file import load_epochs
+from ssvep_speller.core.errors import InputError, SpellerError
+
+
+def load_recordings(
+    requests: Sequence[str], library: Library, choose: Callable[[Epochs], Sequence[str]], say: Callable[[str], None]
+) -> list[Epochs]:
+    """The cued trials of epochs files, folders of them, sessions and participants; with no request, of the library.
+
+    `choose` names a recording's channels to keep, and `say` is told of each recording that is left out. The same
+    data under a second name are among those, since they would help to decode themselves.
+    """
+    places = [place for request in requests for place in _find(request, library)]
+    recordings: list[Epochs] = []
+    names: dict[str, str] = {}
+    for place in places if requests else _real_if_any(library.sessions()):
+        name = str(place) if isinstance(place, Path) else place.id
+        try:
+            digest = file_digest(place) if isinstance(place, Path) else place.info.data_digest or place.id
+            if digest in names:
+                raise InputError(f"It has the same data as {names[digest]}.")
+            epochs = _cued(load_epochs(place) if isinstance(place, Path) else place.epochs(), name)
+            recordings.append(epochs.pick(choose(epochs)))
+            names[digest] = name
+        except SpellerError as error:
+            say(f"Skipped {name}. {error}")
+    if not recordings:
+        raise InputError("There is nothing to evaluate. Name epochs files, sessions or participants with cued trials.")
+    if len({epochs.simulated for epochs in recordings}) > 1:
+        simulated = next(epochs.name for epochs in recordings if epochs.simulated)
+        raise InputError(f"{simulated} is simulated and other recordings are real. Evaluate the two kinds apart.")
+    return recordings
+
+
+def channel_chooser(required: Sequence[str], preferred: Sequence[str] = ()) -> Callable[[Epochs], Sequence[str]]:
+    """The required channels, or else the preferred ones where a recording has them all, or else the occipital ones."""
+
+    def choose(epochs: Epochs) -> Sequence[str]:
+        has_preferred = len(channel_names.shared(preferred, epochs.channels)) == len(preferred)
+        return channel_names.occipital(epochs.channels, required or (preferred if has_preferred else ()))
+
+    return choose
+
+
+def _find(request: str, library: Library) -> Iterator[Path | Session]:
+    # Unlike pathlib, os.path takes a name that no file could have for one that is not there.
+    if library.locate(request) is not None:
+        yield library.find(request)
+    elif os.path.isfile(request):  # noqa: PTH113
+        yield Path(request)
+    elif os.path.isdir(request) and (files := sorted(Path(request).glob("*.npz"))):  # noqa: PTH112
+        yield from files
+    elif library.knows(request):
+        yield from _real_if_any(library.sessions(request))
+    else:
+        raise InputError(
+            f"'{request}' is no epochs file, no folder of them, and no session or participant in {library.root}. "
+            "Check the path, or see `speller sessions`."
+        )
+
+
+def _real_if_any(sessions: Sequence[Session]) -> Sequence[Session]:
+    return [session for session in sessions if not session.simulated] or sessions
+
+
+def _cued(epochs: Epochs | None, name: str) -> Epochs:
+    if epochs is None or epochs.labels is None or not np.any(epochs.labels >= 0):
+        raise InputError("It has no trials with a known target.")
+    # Two recordings without an ID must not pass for one person's.
+    return replace(epochs.take(epochs.labels >= 0), name=name, participant=epochs.participant or name)
