@@ -25,7 +25,7 @@ class Evidence(QWidget):
     def __init__(self, layout: Layout) -> None:
         super().__init__()
         self.setMinimumHeight(120)
-        self._layout = layout
+        self._layout, self._cells = layout, layout.size
         self._probabilities: Floats = np.zeros(len(layout))
         self.bars: Floats = np.zeros(len(layout))
         self.outlines: dict[int, str] = {}
@@ -70,7 +70,7 @@ class Evidence(QWidget):
 
     def _box(self, target: int) -> QRectF:
         key = self._layout.targets[target]
-        across, down = self._layout.size
+        across, down = self._cells
         width, height = self.width() / across, self.height() / down
         box = QRectF((key.x - key.width / 2) * width, (key.y - 0.5) * height, key.width * width, height)
         return box.adjusted(2, 2, -2, -2)

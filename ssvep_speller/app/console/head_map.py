@@ -108,7 +108,8 @@ class QualityTable(QTableWidget):
         self.setShowGrid(False)
         if (across := self.horizontalHeader()) is not None and (down := self.verticalHeader()) is not None:
             across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-            down.setDefaultSectionSize(21)
+            down.setMinimumSectionSize(18)
+            down.setDefaultSectionSize(18)
             down.hide()
 
     def show_quality(self, quality: Quality) -> None:

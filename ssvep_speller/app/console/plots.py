@@ -92,7 +92,7 @@ class Traces(theme.Card):
         self._rows = [self._names.index(name) for name in shown]
         self._used = np.array([name in used for name in shown])
         self._plot.getAxis("left").setTicks([[(-lane, name) for lane, name in enumerate(shown)]])
-        self._plot.setYRange(0.3 - len(shown), 0.5 + len(shown) / 20, padding=0)
+        self._plot.setYRange(0.3 - len(shown), 0.5 + len(shown) / 11, padding=0)
 
     def redraw(self) -> None:
         history = self._history

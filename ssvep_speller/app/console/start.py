@@ -3,7 +3,7 @@
 import signal
 
 from PyQt6.QtCore import Qt, QUrl
-from PyQt6.QtGui import QCloseEvent, QDesktopServices, QFontDatabase
+from PyQt6.QtGui import QCloseEvent, QDesktopServices, QFontDatabase, QKeySequence, QShortcut
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -123,6 +123,8 @@ class StartWindow(QWidget):
         self.report.clicked.connect(self._open_report)
         self.launch.said.connect(self.messages.appendPlainText)
         self.launch.ended.connect(self._show)
+        # Whichever window has the keyboard, Esc must stop the flicker.
+        QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self.launch.stop)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.launch.running and event is not None:
@@ -144,7 +146,7 @@ class StartWindow(QWidget):
         self._session = ending.session
         self.outcome.heading.setText(ending.headline)
         self.outcome.heading.setStyleSheet(f"color: {theme.BAD if ending.failed else theme.TEXT}")
-        self.outcome.note.setText("Esc in the other window ends the task." if running else "")
+        self.outcome.note.setText("Esc ends the task." if running else "")
         # A summary is set in columns.
         fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         fixed.setPixelSize(12)

@@ -129,7 +129,8 @@ def test_a_crash_is_shown_with_its_last_words(qtbot, open_window, pretend_spelle
     assert run_to_end(qtbot, window) == ("It did not work", "The speller ended unexpectedly.\nout of luck")
 
 
-def test_a_task_shows_progress_outlives_the_close_button_and_can_be_stopped(qtbot, open_window, pretend_speller):
+@pytest.mark.parametrize("how", ["button", "escape"])
+def test_a_task_shows_progress_outlives_the_close_button_and_can_be_stopped(qtbot, open_window, pretend_speller, how):
     pretend_speller("echo Connecting >&2; exec sleep 600")
     window = open_window()
     window.form.task.setCurrentText("Check the headset")
@@ -138,7 +139,12 @@ def test_a_task_shows_progress_outlives_the_close_button_and_can_be_stopped(qtbo
     assert window.messages.toPlainText() == "Connecting"
     assert not window.start.isEnabled()
     assert not window.close()
+    with qtbot.waitActive(window, timeout=PATIENCE):
+        window.activateWindow()
     with qtbot.waitSignal(window.launch.ended, timeout=PATIENCE):
-        press(qtbot, window.stop)
+        if how == "button":
+            press(qtbot, window.stop)
+        else:
+            qtbot.keyClick(window, Qt.Key.Key_Escape)
     assert window.outcome.heading.text() == "Stopped"
     assert window.close()
