@@ -5,7 +5,8 @@ Neither toolbox is a dependency. Install them apart, without their own dependenc
     pip install --no-deps --target PEERS metabci==0.2.0 SSVEPAnalysisToolbox==0.0.5 mat73
     PYTHONPATH=PEERS SPELLER_TEST_DATA=FOLDER python benchmarks/peers.py [agreement] [speed]
 
-Equal settings are the same filters over the same samples, no lead-in, no notch, and bands added without squaring.
+Equal settings are the same filters over the same samples, no lead-in, no notch, bands added without squaring, and
+TDCA's filters scaled to equal noise.
 """
 
 import os
@@ -28,12 +29,12 @@ from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.training import Trainer
 
 METHODS = ("fbcca", "ecca", "etrca", "tdca")
-HARMONICS, DELAYS, COMPONENTS = 5, 5, 8
+HARMONICS, DELAYS, COMPONENTS = 5, 3, 8
 
 
 class Ours:
     def __init__(self, method, calibration, bands):
-        published = {"bands": bands, "notch": False, "fusion": "linear", "delays": DELAYS, "components": COMPONENTS}
+        published = {"bands": bands, "notch": False, "fusion": "linear", "delays": DELAYS, "unit_length": False}
         self.window = calibration.eeg.shape[2] / calibration.sampling_rate
         settings = DecodingSettings(method=method, window=self.window, published=published)
         filter_bank.cache_clear()  # So that the time to fit includes designing the filters and making their matrix.

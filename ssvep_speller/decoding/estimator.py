@@ -101,7 +101,7 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def predict_proba(self, X: Any) -> Floats:
-        """(trials, classes) probabilities. A trial with a gap or with no signal gives every class the same."""
+        """(trials, classes) probabilities. A gap or no signal means no key, or else the same for every class."""
         check_is_fitted(self)
         selector = self._selector = self._selector or self._train()
         setup, trials, fitted = selector.setup, self._read(X)[0], self._calibration
@@ -112,7 +112,9 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 f"X has shape {trials.eeg.shape}, but the classifier needs {len(fitted.channels)} channels of at least "
                 f"{setup.stop(window)} samples at {fitted.sampling_rate:g} Hz. Cut and resample it as for `fit`."
             )
-        chances = np.array([selector.update(eeg, window).probabilities for eeg in trials.pick(setup.channels).eeg])
+        # Where no key is a class, it is taken to be as likely as all the keys together.
+        prior = np.append(np.full(len(setup.frequencies), 0.5 / len(setup.frequencies)), 0.5)
+        chances = np.array([selector.update(x, window, prior).probabilities for x in trials.pick(setup.channels).eeg])
         # NO_KEY indexes the last column, which is the probability of no key.
         chances = chances[:, self._targets] + np.finfo(float).tiny
         probabilities: Floats = chances / chances.sum(axis=1, keepdims=True)

@@ -20,5 +20,7 @@ class MethodSettings(Section):
     """Delayed copies of each channel in TDCA, one sample apart."""
     components: int = Field(8, ge=1, le=40)
     """Spatio-temporal filters that TDCA keeps."""
+    unit_length: bool = True
+    """Scale TDCA's filters to length 1, as its authors do. Otherwise they give equal noise, as in other toolboxes."""
     shifts: int | None = Field(None, ge=1, le=20)
     """Most shifted copies that PLTS cuts from a trial. Unset, it is 6 for one block, falling to 3 for four."""

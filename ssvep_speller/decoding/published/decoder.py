@@ -56,9 +56,10 @@ class PublishedDecoder:
         return self._report()
 
     def evidence(self, trial: Floats) -> Floats:
-        window, targets = self._window(trial), self._context.targets
-        windows = [window, *scrambled(window, targets, self._context.setup.sampling_rate)]
-        return log_likelihood_ratios(np.concatenate([self._model.scores(one) for one in windows]), targets)
+        window, targets, rate = self._window(trial), self._context.targets, self._context.setup.sampling_rate
+        scores = np.concatenate([self._model.scores(one) for one in (window, *scrambled(window, targets, rate))])
+        seconds = None if self._context.fixed else window.samples / rate
+        return log_likelihood_ratios(scores, targets, self._model.single, seconds)
 
     def learn(self, key: int, trial: Floats, target: int) -> None:
         if isinstance(self._model.scorer, OnlineCca):

@@ -2,7 +2,8 @@
 
 If nobody looks at a key, a trial's scores are taken to be draws from one Gaussian of unknown mean and spread. If
 somebody does, that target's score stands out from the rest. The evidence for a target is the likelihood ratio of
-those two accounts: a Student's t test for one outlier. Nothing in it is fitted, so it is approximate.
+those two accounts: a Student's t test for one outlier. Scores are not quite Gaussian, so this is
+approximate. The constants were set on simulated EEG to err towards caution, and nothing is fitted to the participant.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,11 @@ from ssvep_speller.decoding import linalg
 from ssvep_speller.decoding.published.signals import Window
 
 # A looked-at target may stand anywhere up to several deviations above the rest; that freedom costs this factor.
-_SPREAD_OF_EFFECTS = 5.0
+_SPREAD_OF_EFFECTS = 2.0
+# Squaring gives scores long tails, most of all those that are one correlation per band. A root undoes that.
+_ROOT, _ROOT_OF_ONE_SQUARE = 0.75, 0.6
+# Dynamic stopping looks many times at the same first samples, so the evidence of shorter windows is discounted.
+_FULL_WEIGHT_SECONDS = 0.8
 _FEWEST_SCORES = 12
 _SCRAMBLE_SECONDS = 0.06
 
@@ -30,11 +35,14 @@ def scrambled(window: Window, targets: int, rate: float) -> Iterator[Window]:
         yield Window(linalg.centred(window.data * signs[stretches]))
 
 
-def log_likelihood_ratios(scores: Floats, targets: int) -> Floats:
+def log_likelihood_ratios(scores: Floats, targets: int, one_square: bool, dynamic_seconds: float | None) -> Floats:
     """(targets,) evidence, in the order of the scores. Any scores after the targets' are of scrambled windows."""
     count = len(scores)
+    scores = np.sign(scores) * np.abs(scores) ** (_ROOT_OF_ONE_SQUARE if one_square else _ROOT)
     deviations = scores - scores.mean()
     explained = linalg.ratio(deviations[:targets] ** 2 * count / (count - 1), np.vecdot(deviations, deviations))
     outlying = -(count - 2) / 2 * np.log1p(-np.minimum(explained, 1 - 1e-12))
+    if dynamic_seconds is not None:
+        outlying *= min(1.0, dynamic_seconds / _FULL_WEIGHT_SECONDS)
     evidence: Floats = np.sign(deviations[:targets]) * outlying - np.log(_SPREAD_OF_EFFECTS)
     return evidence

@@ -11,8 +11,8 @@ from ssvep_speller.decoding.published.context import Context
 from ssvep_speller.decoding.published.signals import Scorer, Window
 from ssvep_speller.decoding.published.trials import Trials
 
-# The authors add 0.001 to a scatter in microvolts squared. This is about as much, in any unit.
-_RIDGE = 1e-6
+# The authors' ridge presumes microvolts. This one is relative, and only matters for trials without noise.
+_RIDGE = 1e-9
 
 
 def tdca(context: Context, trials: Trials) -> Scorer:
@@ -26,6 +26,8 @@ def tdca(context: Context, trials: Trials) -> Scorer:
     filters = np.stack(
         [_discriminant(data, means, trials, bases, context.settings.components) for data, means in bands]
     )
+    if context.settings.unit_length:
+        filters = linalg.unit_columns(filters)
     templates = context.templates(
         np.stack([band.T @ _delayed(means, samples) for band, means in zip(filters, trials.means, strict=True)])
     )
@@ -69,5 +71,5 @@ def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, co
         weights = template @ basis.T
         between += (template @ template.T + weights @ weights.T) / len(means)
         grand += np.hstack([template, weights @ basis]) / len(means)
-    within += _RIDGE * np.trace(within) / size * np.eye(size)
+    within += _RIDGE * np.trace(between) / size * np.eye(size)
     return linalg.generalised(between - grand @ grand.T, within, components)
