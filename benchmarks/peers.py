@@ -30,6 +30,7 @@ from ssvep_speller.decoding.training import Trainer
 
 METHODS = ("fbcca", "ecca", "etrca", "tdca")
 HARMONICS, DELAYS, COMPONENTS = 5, 3, 8
+ROUNDS = 3
 
 
 class Ours:
@@ -87,10 +88,21 @@ class Toolbox(Peer):
         }
         options = {"n_component": COMPONENTS, "n_delay": DELAYS} if method == "tdca" else {}
         self.model = kind[method](weights_filterbank=self.weights.tolist(), **options)
-        self.model.fit(X=list(self.filtered(eeg).swapaxes(0, 1)), Y=labels.tolist(), ref_sig=list(references))
+        self.model.fit(X=self.filter_all(eeg), Y=labels.tolist(), ref_sig=list(references))
 
     def decide(self, trial):
         return self.model.predict([self.filtered(trial)])[0][0]
+
+    def filter_all(self, eeg):
+        """Its models take filtered trials, which its data sets make one at a time."""
+        return [self.filtered(trial) for trial in eeg]
+
+
+class BatchedToolbox(Toolbox):
+    """Quicker to fit than the toolbox as it comes, because scipy filters all trials in one call."""
+
+    def filter_all(self, eeg):
+        return list(self.filtered(eeg).swapaxes(0, 1))
 
 
 def windows_only(epochs, seconds):
@@ -131,18 +143,23 @@ def speed():
     )
     calibration, trials = epochs.take(epochs.blocks < 5), epochs.eeg[epochs.blocks == 5]
     for method in METHODS:
-        fits, decisions = [], []
-        for kind in (Ours, MetaBCI, Toolbox):
-            runs = [cpu_seconds(kind, method, calibration, 5) for _ in range(3)]
-            fits.append(min(seconds for seconds, _ in runs))
-            decide = runs[-1][1].decide
-            decide(trials[-1])
-            # One span for all, since the CPU clock of Windows ticks only every 16 ms.
-            batch = np.tile(trials, (5, 1, 1)) if kind is Ours else trials[:8]
-            decisions.append(cpu_seconds(list, map(decide, batch))[0] / len(batch))
-        for step, times, target in [("decision", decisions, 30), ("fit", fits, 5)][: 1 + (method in ("etrca", "tdca"))]:
-            cells = " | ".join(f"{1000 * seconds:.2f}" for seconds in times)
-            print(f"| {method} | {step} | {cells} | {min(times[1:]) / times[0]:.1f} | {target} |", flush=True)
+        kinds = (Ours, MetaBCI, Toolbox, BatchedToolbox)
+        fits, decisions = np.empty((2, ROUNDS, len(kinds)))
+        # The best of several rounds, taken in turn, so that a busy moment weighs on nobody.
+        for turn, column in np.ndindex(fits.shape):
+            fits[turn, column], model = cpu_seconds(kinds[column], method, calibration, 5)
+            # One span for many, since the CPU clock of Windows ticks only every 16 ms.
+            batch = np.tile(trials, (5, 1, 1)) if kinds[column] is Ours else trials[:4]
+            decisions[turn, column] = cpu_seconds(list, map(model.decide, batch))[0] / len(batch)
+        show(method, "decision", decisions.min(axis=0)[:3], 30)
+        if method in ("etrca", "tdca"):
+            show(method, "fit", fits.min(axis=0)[:3], 5)
+            show(method, "fit, toolbox's filtering batched", fits.min(axis=0)[[0, 1, 3]], "-")
+
+
+def show(method, step, seconds, target):
+    cells = " | ".join(f"{1000 * one:.2f}" for one in seconds)
+    print(f"| {method} | {step} | {cells} | {min(seconds[1:]) / seconds[0]:.1f} | {target} |", flush=True)
 
 
 if __name__ == "__main__":

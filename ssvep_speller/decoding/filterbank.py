@@ -59,7 +59,10 @@ class FilterBank:
         length = eeg.shape[-1]
         rows = np.subtract(eeg, eeg[..., :1], dtype=float).reshape(-1, length)
         if length <= _LONGEST_MATRIX and (often or len(rows) > 2 * length):
-            bands = rows @ self._matrix(length, start)
+            bands = np.empty((len(self), len(rows), length - start))
+            single = rows.astype(np.float32)
+            for band, matrix in zip(bands, self._matrix(length, start), strict=True):
+                band[:] = single @ matrix
         else:
             bands = self._run(rows, start)
         return bands.reshape(len(self), *eeg.shape[:-1], length - start)
@@ -73,7 +76,8 @@ class FilterBank:
         return self.weights * (self._lows[: len(self)] + _NARROWEST <= max(top, self._lows[0] + _NARROWEST))
 
     def _make_matrix(self, length: int, start: int) -> Floats:
-        return self._run(np.eye(length), start)
+        # With the offset gone, single precision is finer than any amplifier, and twice as quick.
+        return self._run(np.eye(length), start).astype(np.float32)
 
     def _run(self, rows: Floats, start: int) -> Floats:
         length = rows.shape[1]

@@ -79,7 +79,8 @@ def canonical(cross: Floats, left: Floats, right: Floats, count: int = 1) -> tup
     if white.shape[-2] > white.shape[-1] >= count:
         second, first, correlations = canonical(cross.mT, right, left, count)
         return first, second, correlations
-    first = leading(white @ white.mT, count)
+    square = white @ white.mT
+    first = _dominant(square) if count == 1 else leading(square, count)
     second = white.mT @ first
     correlations = np.linalg.norm(second, axis=-2)
     return left @ first, right @ ratio(second, correlations[..., None, :]), correlations
@@ -93,5 +94,28 @@ def cca(cross: Floats, first: Floats, second: Floats, count: int = 1) -> tuple[F
 def first_correlation(cross: Floats, left: Floats, right: Floats) -> Floats:
     """(...) the largest correlation of `canonical`, which is quicker to find without its filters."""
     white = left @ cross @ right
-    result: Floats = np.sqrt(np.abs(np.linalg.eigvalsh(white @ white.mT)[..., -1]))
-    return result
+    square = white @ white.mT
+    return np.sqrt(np.abs(inner(square, _projector(square))))
+
+
+def _projector(matrix: Floats) -> Floats:
+    """v v' for the leading eigenvector v of positive semi-definite matrices, by raising them to the power 1024.
+
+    On hundreds of tiny matrices this is several times quicker than LAPACK. It mixes in a second eigenvector only
+    if its eigenvalue is within about 1 % of the first, when either serves.
+    """
+    for _ in range(2):
+        matrix = _unit_trace(matrix)
+        for _ in range(5):
+            matrix = matrix @ matrix
+    return _unit_trace(matrix)
+
+
+def _unit_trace(matrix: Floats) -> Floats:
+    return ratio(matrix, np.einsum("...ii", matrix)[..., None, None])
+
+
+def _dominant(matrix: Floats) -> Floats:
+    projector = _projector(matrix)
+    column = np.einsum("...ii->...i", projector).argmax(axis=-1)
+    return unit_columns(np.take_along_axis(projector, column[..., None, None], axis=-1))

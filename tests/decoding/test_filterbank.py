@@ -17,7 +17,7 @@ def test_equals_scipy_with_or_without_the_matrix(often):
     bank = FilterBank(250.0, 5, 8.0, ())
     expected = np.stack([signal.sosfiltfilt(sections, NOISE)[..., 30:] for sections in bank.sections])
     found = bank.apply(NOISE + 40_000, 30, often)
-    np.testing.assert_allclose(found, expected - expected.mean(axis=-1, keepdims=True), atol=1e-8)
+    np.testing.assert_allclose(found, expected - expected.mean(axis=-1, keepdims=True), atol=1e-5)
 
 
 def test_each_band_starts_a_harmonic_higher():

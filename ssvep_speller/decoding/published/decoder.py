@@ -50,6 +50,10 @@ class PublishedDecoder:
         self._model = model
         self._context = model.context
         self._report = report
+        if self._context.fixed:
+            # The first decision would otherwise wait for the filter matrix and the templates' covariances.
+            setup = self._context.setup
+            self.evidence(np.zeros((len(setup.channels), setup.stop(setup.windows[-1]))))
 
     @cached_property
     def report(self) -> FitReport:

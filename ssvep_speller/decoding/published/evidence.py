@@ -9,6 +9,7 @@ approximate. The constants were set on simulated EEG to err towards caution, and
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding import linalg
@@ -22,17 +23,27 @@ _ROOT, _ROOT_OF_ONE_SQUARE = 0.75, 0.6
 _FULL_WEIGHT_SECONDS = 0.8
 _FEWEST_SCORES = 12
 _SCRAMBLE_SECONDS = 0.06
+_SMOOTHING_HZ = 4.0
 
 
 def scrambled(window: Window, targets: int, rate: float) -> Iterator[Window]:
     """Where targets are too few to show what chance scores, copies of the window that hold no steady response.
 
-    Flipping the sign of short stretches keeps the channels' covariance and smears any line in the spectrum.
+    Flipping the sign of short stretches keeps the channels' covariance and smears any line in the spectrum. It also
+    flattens the spectrum, which would lower chance correlations, so its broad shape is put back.
     """
     stretches = (np.arange(window.samples) / (_SCRAMBLE_SECONDS * rate)).astype(int)
+    bins = 1 + 2 * round(_SMOOTHING_HZ / 2 * window.samples / rate)
+
+    def envelope(spectra: Floats) -> Floats:
+        smooth: Floats = uniform_filter1d(np.sum(np.abs(spectra) ** 2, axis=1, keepdims=True), bins)
+        return np.sqrt(np.abs(smooth))
+
     for seed in range((_FEWEST_SCORES - 1) // targets):
         signs = np.random.default_rng(seed).permutation(np.resize([1.0, -1.0], stretches[-1] + 1))
-        yield Window(linalg.centred(window.data * signs[stretches]))
+        original, spectra = np.fft.rfft([window.data, window.data * signs[stretches]])
+        restored = np.fft.irfft(spectra * linalg.ratio(envelope(original), envelope(spectra)), window.samples)
+        yield Window(linalg.centred(restored))
 
 
 def log_likelihood_ratios(scores: Floats, targets: int, one_square: bool, dynamic_seconds: float | None) -> Floats:

@@ -17,11 +17,12 @@ class Signals:
     """(M or 1, K, rows, longest) templates or references, of which a window of N samples uses the first N."""
 
     def __init__(self, data: Floats) -> None:
-        self.data = data = np.ascontiguousarray(data)
+        # Reading these is most of a decision's time, which single precision halves. Whitening needs double.
+        self.data = data = np.ascontiguousarray(data, dtype=np.float32)
 
         @cache
         def covariance(samples: int) -> Floats:
-            return linalg.covariance(linalg.centred(data[..., :samples]))
+            return linalg.covariance(linalg.centred(data[..., :samples].astype(float)))
 
         self.covariance: Callable[[int], Floats] = covariance
         self.whitener: Callable[[int], Floats] = cache(lambda samples: linalg.power(covariance(samples), -0.5))
@@ -37,6 +38,7 @@ class Window:
     def __init__(self, data: Floats) -> None:
         self.data = data
         self.samples: int = data.shape[-1]
+        self._columns = np.ascontiguousarray(data.mT, dtype=np.float32)
         self._crosses: dict[Signals, Floats] = {}
 
     @cached_property
@@ -54,7 +56,8 @@ class Window:
         if signals not in self._crosses:
             bands, targets, rows, longest = signals.data.shape
             stacked = signals.data.reshape(bands, targets * rows, longest)[..., : self.samples]
-            self._crosses[signals] = linalg.covariance(stacked, self.data).reshape(len(self.data), targets, rows, -1).mT
+            products = np.divide(stacked @ self._columns, self.samples, dtype=float)
+            self._crosses[signals] = products.reshape(len(self.data), targets, rows, -1).mT
         return self._crosses[signals]
 
     def canonical(self, signals: Signals, count: int = 1) -> tuple[Floats, Floats]:

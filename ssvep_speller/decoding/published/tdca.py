@@ -45,7 +45,7 @@ def tdca(context: Context, trials: Trials) -> Scorer:
         outputs = Window(linalg.centred(filters.mT @ _delayed(padded, length)))
         projected = outputs.cross(references) @ references.whitener(length)
         wanted, template_power = projected_templates(length)
-        shared = linalg.inner(outputs.data[:, None], templates.data[..., :length]) / length
+        shared = linalg.inner(outputs.data[:, None].astype(np.float32), templates.data[..., :length]) / length
         power = np.trace(outputs.covariance, axis1=2, axis2=3) + linalg.inner(projected, projected)
         return linalg.ratio(shared + linalg.inner(projected, wanted), np.sqrt(power * template_power))
 
@@ -59,17 +59,15 @@ def _delayed(data: Floats, samples: int) -> Floats:
 
 def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, components: int) -> Floats:
     """One band's (C (delays + 1), components) filters. `bases` are the (K, 2H, N) orthonormal references."""
-    size = data.shape[1] * (data.shape[2] - trials.samples + 1)
-    within, between = np.zeros((2, size, size))
-    grand = np.zeros((size, 2 * trials.samples))
+    templates = _delayed(means, trials.samples)
+    weights = templates @ bases.mT
+    size = templates.shape[1]
+    grand = np.hstack([templates.mean(axis=0), np.tensordot(weights, bases, ([0, 2], [0, 1])) / len(means)])
+    between = (templates @ templates.mT + weights @ weights.mT).mean(axis=0) - grand @ grand.T
+    within = _RIDGE * np.trace(between) / size * np.eye(size)
     # A target at a time, since the delayed copies of all trials would not fit the processor's cache.
     for label, (mean, basis) in enumerate(zip(means, bases, strict=True)):
         residuals = _delayed(data[trials.labels == label] - mean, trials.samples)
         projected = residuals @ basis.T
         within += (residuals @ residuals.mT + projected @ projected.mT).sum(axis=0) / len(data)
-        template = _delayed(mean, trials.samples)
-        weights = template @ basis.T
-        between += (template @ template.T + weights @ weights.T) / len(means)
-        grand += np.hstack([template, weights @ basis]) / len(means)
-    within += _RIDGE * np.trace(between) / size * np.eye(size)
-    return linalg.generalised(between - grand @ grand.T, within, components)
+    return linalg.generalised(between, within, components)

@@ -49,7 +49,7 @@ def trca_filter(trials):
     return linalg.eigh(trials.sum(axis=0) @ trials.sum(axis=0).T - own, own)[1][:, -1]
 
 
-def agree(scorer, expected, tolerance=1e-8):
+def agree(scorer, expected, tolerance=1e-4):
     np.testing.assert_allclose(scorer(WINDOW)[0], expected, atol=tolerance)
 
 
