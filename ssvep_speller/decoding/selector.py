@@ -6,7 +6,7 @@ import numpy as np
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.interface import Decision, Decoder, Setup
+from ssvep_speller.decoding.interface import Decision, Decoder, FitReport, Setup
 from ssvep_speller.decoding.resampling import to_working_rate
 from ssvep_speller.decoding.stopping import stop, weigh
 
@@ -32,7 +32,11 @@ class Selector:
         self._decoder = decoder
         self._settings = settings
         self.setup = setup
-        self.report = decoder.report
+
+    @property
+    def report(self) -> FitReport:
+        """What the operator is told. Some methods cross-validate when first asked, so ask between trials."""
+        return self._decoder.report
 
     def update(self, trial: Floats, window: float, prior: Floats | None = None) -> Update:
         """Judge one of `setup.windows`. The result depends on no earlier call."""

@@ -12,7 +12,7 @@ _FIRST_WINDOW = 0.2
 _STEP = 0.05
 # The EEG must favour some key over no key by these odds, whatever the prior. However often it is examined,
 # noise reaches odds of n in at most one trial in n.
-_ODDS_OF_LOOKING = 30.0
+_ODDS_OF_LOOKING = 5.0
 
 
 @dataclass(frozen=True, eq=False)

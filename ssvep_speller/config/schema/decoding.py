@@ -13,8 +13,8 @@ class DecodingSettings(Section):
     """A method name, with an optional augmentation before it, such as `plts+tdca`."""
     window: Annotated[float, Field(ge=0.1, le=30)] | Literal["dynamic"] = "dynamic"
     """Seconds of EEG per selection, or `dynamic` to flicker until confident."""
-    accuracy: float = Field(0.95, ge=0.5, lt=1)
-    """The accuracy that dynamic stopping aims for."""
+    accuracy: float = Field(0.9, ge=0.5, lt=1)
+    """The accuracy wanted: dynamic stopping flickers until a target is at least this probable."""
     max_window: float = Field(4.0, ge=0.2, le=30)
     """Seconds after which dynamic stopping gives up."""
     adapt: bool = True

@@ -8,23 +8,26 @@ import numpy as np
 from scipy import linalg, signal
 
 from ssvep_speller.core.arrays import Floats
+from ssvep_speller.decoding.auto.alpha import ALPHA_BAND, alpha_discount
 from ssvep_speller.decoding.auto.design import HARMONICS
-from ssvep_speller.decoding.auto.matching import ALPHA_BAND, ALPHA_CHANCE
 from ssvep_speller.decoding.auto.noise import FLOOR, burst_weights, in_band_covariance, sphering, with_past
 
 # Signal-to-noise ratio that one second of a typical response reaches in each spatial dimension.
-_STRENGTH = 1.0
-_SOURCE_STRENGTH = 10.0
+_STRENGTH = 1.2
+_SOURCE_STRENGTH = 4.0
 _SPECTRUM_SECONDS = 0.024
 _SPATIAL_LAGS = 2
-_SPATIAL_PRIOR_SECONDS = 0.4
+_SPATIAL_PRIOR_SECONDS = 0.2
 _SKIPPED_SECONDS = 0.04
+_SHARPNESS = 0.8
+_ALPHA_CHANCE = 0.3
 
 
 class BlindMatcher:
     """Looks for harmonics of any phase, and for `shapes`: (targets, samples, columns) that sources suggest."""
 
     def __init__(self, frequencies: Floats, rate: float, samples: int, shapes: Floats | None = None) -> None:
+        self._frequencies = frequencies
         self._rate = rate
         self._skipped = round(_SKIPPED_SECONDS * rate)
         self._in_alpha = (frequencies > ALPHA_BAND[0]) & (frequencies < ALPHA_BAND[1])
@@ -63,8 +66,10 @@ class BlindMatcher:
         if self._in_alpha.any():
             # The first two columns are the fundamental, which alone may as well be alpha.
             alpha = ratios(explained[self._in_alpha, :2], costs[self._in_alpha, :2].sum(axis=1))
-            evidence -= np.logaddexp(0, np.logaddexp.reduce(alpha) + np.log(ALPHA_CHANCE / len(evidence)))
-        return evidence
+            evidence -= alpha_discount(
+                alpha, self._frequencies[self._in_alpha], self._frequencies, samples / self._rate, _ALPHA_CHANCE
+            )
+        return _SHARPNESS * evidence
 
     def _history(self, sphered: Floats) -> tuple[Floats, Floats]:
         """Samples with a flattened spectrum below their predecessors, and the prior's share of their scatter."""
@@ -79,7 +84,7 @@ class BlindMatcher:
         history = history * np.sqrt(burst_weights(power / max(np.median(power), 1e-12), self._rate))
         floor = FLOOR * linalg.toeplitz(np.correlate(taps, taps, "full")[order : order + _SPATIAL_LAGS + 1])
         prior = history.shape[1] * floor + np.diag([_SPATIAL_PRIOR_SECONDS * self._rate] * _SPATIAL_LAGS + [1.0])
-        return history, np.kron(prior, np.eye(size))
+        return history, (prior[:, None, :, None] * np.eye(size)[:, None]).reshape(len(history), -1)
 
     def _factor(self, samples: int) -> tuple[Floats, Floats]:
         """Per target, the inverse root of the weights' posterior precision, and each column's Occam cost."""

@@ -6,20 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.auto import decoder, validation
+from ssvep_speller.decoding.auto import validation
 from ssvep_speller.decoding.auto.blind import BlindMatcher
 from ssvep_speller.decoding.auto.decoder import ByFrequency, Calibrated, Calibration, Uncalibrated
 from ssvep_speller.decoding.auto.fitting import Fitting, modelled_samples
-from ssvep_speller.decoding.auto.matching import delays_at
-from ssvep_speller.decoding.auto.response import Structure
 from ssvep_speller.decoding.auto.trials import LATENCY, Trials, from_epochs
-from ssvep_speller.decoding.auto.validation import Trust
 from ssvep_speller.decoding.interface import Decoder, FitReport, Fitter, Setup
 
 _CALIBRATION_SECONDS = 3.0
-_BLIND_SHAPES = 14
+_BLIND_SHAPES = 8
 _FEWEST_TO_VALIDATE = 3
 _FEWEST_TO_REPORT = 8
 # Log odds by which frequency alone must explain the labels better than templates do, and than chance does.
@@ -28,7 +26,9 @@ _NOT_LOCKED = (
     "The calibration trials are not phase-locked to their markers, so targets are told apart by frequency alone, "
     "which is slower. Check the markers with `speller timing`."
 )
-_NO_RESPONSE = "The calibration shows no response to the flicker. Check the electrodes, then calibrate again."
+_NO_RESPONSE = (
+    "The calibration shows too little response to tell targets apart. Check the electrodes, then calibrate again."
+)
 
 
 def prepare(setup: Setup, sources: Sequence[Epochs], settings: DecodingSettings) -> Fitter:
@@ -62,8 +62,10 @@ class _Chooser:
 
     def _uncalibrated(self, fitting: Fitting, report: FitReport) -> Decoder:
         blind = self._by_frequency
-        if fitting.knowledge.groups:
-            shapes = fitting.structure.timing.to_recording(fitting.knowledge.groups[0].columns[:, :, :_BLIND_SHAPES])
+        if fitting.knowledge.groups and not fitting.knowledge.personal:
+            shapes = fitting.knowledge.structure.timing.to_recording(
+                fitting.knowledge.groups[0].columns[:, :, :_BLIND_SHAPES]
+            )
             blind = BlindMatcher(self._setup.frequencies, self._rate, shapes.shape[1], shapes)
         return Uncalibrated(self._setup, fitting, blind, report)
 
@@ -74,13 +76,12 @@ class _Chooser:
         return ByFrequency(self._setup, self._by_frequency, report)
 
     def _calibrated(self, fitting: Fitting, trials: Trials) -> Decoder:
-        structure = fitting.find_structure(trials)
-        likeness = self._likeness(fitting, trials, structure)
+        structure = fitting.examine(trials)
         held_out = validation.hold_out(
             trials,
             self._setup.frequencies,
-            lambda part: fitting.fit(part, structure, likeness),
-            decoder.usual_delay(self._rate),
+            lambda part: fitting.fit(part, structure),
+            self._rate,
             self._judged_samples(trials),
         )
         tested, notes = trials.take(held_out.trials), fitting.knowledge.notes
@@ -91,26 +92,19 @@ class _Chooser:
             return self._unlocked(tested, (*notes, _NOT_LOCKED))
         if by_template >= by_chance:
             notes += (_NO_RESPONSE,)
-        calibration = Calibration(trials, structure, likeness, held_out.trust)
+        calibration = Calibration(trials, structure, held_out.sharpness)
         return Calibrated(self._setup, fitting, calibration, self._report(tested, held_out.evidence, notes))
-
-    def _likeness(self, fitting: Fitting, trials: Trials, structure: Structure) -> float:
-        if fitting.stand_in is None:
-            return 0.0
-        pairs = zip(trials.each(), trials.labels, strict=True)
-        totals = np.sum([decoder.compare(fitting.stand_in, eeg, label) for eeg, label in pairs], axis=0)
-        return decoder.amplitude(*totals[:, np.abs(delays_at(self._rate) - structure.timing.delay).argmin()])
 
     def _judged_samples(self, trials: Trials) -> int:
         """Trials are judged at the longest window, or at the longest that all of them hold."""
         wanted = round(LATENCY * self._rate) + round(self._setup.windows[-1] * self._rate)
         return min(wanted, int(np.quantile(trials.valid.sum(axis=1), 0.1, method="lower")))
 
-    def _blind_evidence(self, trials: Trials) -> np.ndarray:
+    def _blind_evidence(self, trials: Trials) -> Floats:
         samples = self._judged_samples(trials)
         return np.array([self._by_frequency.evidence(eeg[:, :samples]) for eeg in trials.each()])
 
-    def _report(self, trials: Trials, evidence: np.ndarray, notes: tuple[str, ...]) -> FitReport:
+    def _report(self, trials: Trials, evidence: Floats, notes: tuple[str, ...]) -> FitReport:
         if len(trials) < _FEWEST_TO_REPORT:
             return FitReport(notes=notes)
         window = (self._judged_samples(trials) - round(LATENCY * self._rate)) / self._rate

@@ -8,25 +8,20 @@ import numpy as np
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.auto.blind import BlindMatcher
 from ssvep_speller.decoding.auto.fitting import Fitting
-from ssvep_speller.decoding.auto.matching import Matcher, delay_prior, delays_at
+from ssvep_speller.decoding.auto.matching import Matcher, delay_prior, delays_at, usual_delay
 from ssvep_speller.decoding.auto.response import Structure
 from ssvep_speller.decoding.auto.trials import Trials, clean, from_zero, stack
-from ssvep_speller.decoding.auto.validation import Trust
 from ssvep_speller.decoding.interface import FitReport, Setup
 
 _MOST_LEARNED = 160
 _LEARNED_SECONDS = 1.5
-# Without calibration: the weights of the two kinds of evidence, and the chance that the template misleads.
-_TEMPLATE_WEIGHT = 0.6
-_PERSONAL_BLIND_WEIGHT = 0.2
-_BLIND_WEIGHT = 0.6
-_MISLEADING = 0.1
-_TRIALS_TO_SETTLE = 10
-
-
-def usual_delay(rate: float) -> Floats:
-    """The log prior of a trial's delay against a template made in the same session."""
-    return delay_prior(rate, spread=0.003, elsewhere=0.02)
+# Without calibration, templates and blind evidence come from the same samples, so neither counts in full.
+_TEMPLATE_WEIGHT = 0.9
+_BLIND_WEIGHT = 0.5
+_MISLEADING = 0.003
+# Learned trials from which a template of their own begins to count, and at which it has replaced the stand-in.
+_FIRST_TEMPLATE = 10
+_SETTLED = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +78,7 @@ class Calibration:
 
     trials: Trials
     structure: Structure
-    likeness: float
-    trust: Trust
+    sharpness: float
 
 
 class Calibrated(_Adaptive):
@@ -98,9 +92,8 @@ class Calibrated(_Adaptive):
         self._refit([])
 
     def evidence(self, trial: Floats) -> Floats:
-        trust = self._calibration.trust
         match = self._matcher.match(_cleaned(trial, self._setup))
-        return match.evidence(self._delay_prior, trust.gain, trust.sharpness)
+        return match.evidence(self._delay_prior, self._calibration.sharpness)
 
     def _refit(self, lessons: list[_Lesson]) -> None:
         calibration = self._calibration
@@ -108,64 +101,58 @@ class Calibrated(_Adaptive):
             calibration.trials.each() + [lesson.eeg for lesson in lessons],
             calibration.trials.labels.tolist() + [lesson.target for lesson in lessons],
         )
-        self._matcher = self._fitting.fit(trials, calibration.structure, calibration.likeness)
+        self._matcher = self._fitting.fit(trials, calibration.structure)
 
 
 class Uncalibrated(_Adaptive):
-    """Joins blind evidence to that of a template from source data or learned trials, where there is one."""
+    """Joins blind evidence to that of templates from source data and from learned trials, where there are any."""
 
     def __init__(self, setup: Setup, fitting: Fitting, blind: BlindMatcher, report: FitReport) -> None:
         super().__init__(setup, report)
         self._fitting = fitting
         self._blind = blind
-        self._seen: dict[_Lesson, Floats] = {}
-        self._matcher: Matcher | None = None
+        self._by_delay: dict[_Lesson, Floats] = {}
         self._refit([])
 
     def evidence(self, trial: Floats) -> Floats:
         eeg = _cleaned(trial, self._setup)
         blind = self._blind.evidence(eeg)
-        if self._matcher is None:
+        if not self._voices:
             return blind
-        matched = self._matcher.match(eeg).evidence(self._delay_prior, 1.0, _TEMPLATE_WEIGHT)
-        joined = matched + self._blind_weight * blind
-        mixed: Floats = np.logaddexp(np.log1p(-_MISLEADING) + joined, np.log(_MISLEADING) + blind)
+        joined = self._blind_weight * blind
+        for share, matcher, prior in self._voices:
+            joined += share * matcher.match(eeg).evidence(prior, _TEMPLATE_WEIGHT)
+        # Where the templates fit no target, they are probably misleading, and blind evidence takes over.
+        mixed: Floats = np.logaddexp(joined, np.log(_MISLEADING) + blind)
         return mixed
 
     def _refit(self, lessons: list[_Lesson]) -> None:
-        fitting, rate = self._fitting, self._setup.sampling_rate
-        personal = fitting.knowledge.personal
-        unsettled = _TRIALS_TO_SETTLE / (_TRIALS_TO_SETTLE + len(lessons))
-        self._blind_weight = (
-            _PERSONAL_BLIND_WEIGHT + (0 if personal else _BLIND_WEIGHT - _PERSONAL_BLIND_WEIGHT) * unsettled
-        )
-        self._delay_prior = delay_prior(rate, 0.003 + (0.002 if personal else 0.008) * unsettled, 0.15 * unsettled)
-        self._matcher = fitting.stand_in
-        if len(lessons) < (3 if fitting.stand_in else _TRIALS_TO_SETTLE):
-            return
-        structure, likeness = fitting.structure, 0.0
-        if stand_in := fitting.stand_in:
-            self._seen = {
-                lesson: self._seen[lesson] if lesson in self._seen else compare(stand_in, lesson.eeg, lesson.target)
-                for lesson in lessons
-            }
-            totals = np.sum(list(self._seen.values()), axis=0)
-            best = int(np.argmax(_TEMPLATE_WEIGHT * (totals[0] - totals[1] / 2) + delay_prior(rate, 0.01, 0.5)))
-            structure = replace(structure, timing=replace(structure.timing, delay=int(delays_at(rate)[best])))
-            likeness = amplitude(*totals[:, best])
-        trials = stack([lesson.eeg for lesson in lessons], [lesson.target for lesson in lessons])
-        self._matcher = fitting.fit(trials, structure, likeness)
+        known, stand_in, rate = self._fitting.knowledge, self._fitting.stand_in, self._setup.sampling_rate
+        settled = min(len(lessons) / _SETTLED, 1) if len(lessons) >= _FIRST_TEMPLATE else 0
+        self._blind_weight = 0 if known.personal else _BLIND_WEIGHT * (1 - settled)
+        self._voices: list[tuple[float, Matcher, Floats]] = []
+        delay = 0
+        if stand_in:
+            spread = 0.004 if known.personal else 0.009
+            delay = self._delay(stand_in, lessons, delay_prior(rate, spread, elsewhere=0.15))
+            if settled < 1:
+                prior = delay_prior(rate, spread, 0.15 / (1 + len(lessons)), delay)
+                self._voices.append((1 - settled, stand_in, prior))
+        if settled:
+            trials = stack([lesson.eeg for lesson in lessons], [lesson.target for lesson in lessons])
+            structure = replace(known.structure, timing=replace(known.structure.timing, delay=delay))
+            self._voices.append((settled if stand_in else 1, self._fitting.fit(trials, structure), usual_delay(rate)))
 
-
-def compare(matcher: Matcher, eeg: Floats, target: int) -> Floats:
-    """(2, delays) overlap and energy of a trial with the template of its target."""
-    match = matcher.match(eeg)
-    return np.array([match.overlap[target], match.energy[target]])
-
-
-def amplitude(overlap: float, energy: float) -> float:
-    """The least-squares amplitude of a template in the trials that gave these sums."""
-    return float(np.clip(overlap / (energy + 1e-9), 0, 2))
+    def _delay(self, stand_in: Matcher, lessons: list[_Lesson], prior: Floats) -> int:
+        """The most probable number of samples by which today's trials are later than the stand-in."""
+        known = self._by_delay
+        self._by_delay = {
+            lesson: known[lesson]
+            if lesson in known
+            else stand_in.match(lesson.eeg).by_delay(_TEMPLATE_WEIGHT)[lesson.target]
+            for lesson in lessons
+        }
+        return int(delays_at(self._setup.sampling_rate)[np.argmax(sum(self._by_delay.values(), prior))])
 
 
 def _cleaned(trial: Floats, setup: Setup) -> Floats:

@@ -4,26 +4,32 @@ Each group is one description of the flicker convolved with impulse responses th
 of one target informs every other. Columns are scaled so that standard normal weights give unit power.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, signal
 
 from ssvep_speller.core.arrays import Floats
 
 # Power expected of each harmonic after whitening, relative to the first. The data revise it.
 HARMONICS = (1.0, 0.7, 0.3, 0.1, 0.05)
 # How a 60 Hz screen may have drawn the flicker. The square waves differ in frames that fall on an edge.
-DISPLAYS = ("sine", "square", "late square")
-ONSET = "onset"
+_LUMINANCES: dict[str, Callable[[Floats], Floats]] = {
+    "sine": lambda angle: (1 + np.sin(angle)) / 2,
+    "square": lambda angle: np.heaviside(np.sin(angle + 1e-6), 0),
+    "late square": lambda angle: np.heaviside(np.sin(angle - 1e-6), 0),
+}
+DISPLAYS = tuple(_LUMINANCES)
 
 _REFRESH_RATE = 60.0
 _LAGS = np.arange(0.02, 0.33, 0.008)
 _PEAK_LAG = 0.115
-_LAG_SPREAD = 0.05
+_LAG_SPREAD = 0.035
 _TYPICAL_SECONDS = 1.2
+_FINE_STEPS = 32
+_NEGLIGIBLE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,43 +51,57 @@ def flicker_groups(
     frequencies: tuple[float, ...], phases: tuple[float, ...], rate: float, samples: int
 ) -> tuple[Group, ...]:
     """The onset response, the harmonics with their transients, and the frame changes of each of `DISPLAYS`."""
-    f, phase = np.array(frequencies)[:, None], np.array(phases)[:, None]
     times = np.arange(samples) / rate
     since = times[:, None] - _LAGS
-    envelope = np.exp(-(((_LAGS - _PEAK_LAG) / _LAG_SPREAD) ** 2) / 4) + 0.15 * np.exp(-(((_LAGS - 0.15) / 0.16) ** 2))
-
-    def group(name: str, parts: Sequence[Floats], power: float) -> Group:
-        return Group(name, principal(np.concatenate(parts, axis=2, dtype=np.float32), rate), power)
-
-    flash = _bump(since, 0.008) * np.exp(-(((_LAGS - 0.13) / 0.2) ** 2))
-    groups = [group(ONSET, [np.broadcast_to(flash, (len(f), *flash.shape))], 1.0)]
+    envelope = _bump(_LAGS - _PEAK_LAG, _LAG_SPREAD * np.sqrt(2)) + 0.15 * _bump(_LAGS - 0.15, 0.113)
     switched_on = (np.clip(since / 0.02 + 0.5, 0, 1) * envelope).astype(np.float32)
-    for order, power in enumerate(HARMONICS, 1):
-        carrier = np.exp(1j * order * (2 * np.pi * f * times + phase)) * (order * f < 0.48 * rate)
-        delayed = carrier.astype(np.complex64)[:, :, None] * np.exp(-2j * np.pi * order * f * _LAGS)[:, None]
-        if carrier.any():
-            groups.append(group(f"harmonic {order}", [delayed.real * switched_on, delayed.imag * switched_on], power))
 
-    frames = np.arange(int(times[-1] * _REFRESH_RATE) + 1) / _REFRESH_RATE
-    angle = 2 * np.pi * f * frames + phase
-    after = (since - frames[:, None, None]).astype(np.float32)
+    def harmonic(order: int, target: int, samples: int) -> Floats:
+        line = order * frequencies[target]
+        carrier = np.exp(1j * (2 * np.pi * line * times[:samples] + order * phases[target])) * (line < 0.48 * rate)
+        delayed = np.outer(carrier.astype(np.complex64), np.exp(-2j * np.pi * line * _LAGS).astype(np.complex64))
+        return (delayed * switched_on[:samples]).view(np.float32)
+
+    # Frame changes are filtered on a fine grid that begins before the longest lag, and looked up from there.
+    lead = round(0.5 * _REFRESH_RATE) * _FINE_STEPS
+    fine = np.round(since * _REFRESH_RATE * _FINE_STEPS).astype(int) + lead
+    around = np.arange(-5 * _FINE_STEPS, 5 * _FINE_STEPS + 1) / (_REFRESH_RATE * _FINE_STEPS)
     # Whitening leaves little below 5 Hz, hence the broad negative lobe.
-    impulse = (_bump(after, max(0.004, 0.7 / rate)) - 0.16 * _bump(after, 0.02)) * envelope.astype(np.float32)
-    luminances = (np.sin(angle) / 2 + 0.5, np.sin(angle + 1e-6) > 0, np.sin(angle - 1e-6) > 0)
-    for name, luminance in zip(DISPLAYS, luminances, strict=True):
-        change = np.diff(luminance.astype(np.float32), prepend=np.float32(0))
-        groups.append(group(name, [np.tensordot(np.maximum(c, 0), impulse, 1) for c in (change, -change)], 0.3))
+    impulse = _bump(around, max(0.004, 0.7 / rate)) - 0.16 * _bump(around, 0.02)
+
+    def changes(display: str, target: int, samples: int) -> Floats:
+        frames = np.arange(int(samples / rate * _REFRESH_RATE) + 6)
+        angle = 2 * np.pi * frequencies[target] * frames / _REFRESH_RATE + phases[target]
+        change = np.diff(_LUMINANCES[display](angle), prepend=0)
+        drives = [signal.upfirdn(impulse, np.maximum(part, 0), _FINE_STEPS) for part in (change, -change)]
+        padded = np.pad(np.array(drives, np.float32), ((0, 0), (lead - len(around) // 2, 0)))
+        return np.hstack([drive[fine[:samples]] * envelope.astype(np.float32) for drive in padded])
+
+    flash = (_bump(since, 0.008) * _bump(_LAGS - 0.13, 0.14)).astype(np.float32)
+    onset = principal(lambda _, samples: flash[:samples], 1, samples, rate)
+    groups = [Group("onset", np.broadcast_to(onset, (len(frequencies), *onset.shape[1:])), 1.0)]
+    for order, power in enumerate(HARMONICS, 1):
+        if order * min(frequencies) < 0.48 * rate:
+            columns = principal(partial(harmonic, order), len(frequencies), samples, rate)
+            groups.append(Group(f"harmonic {order}", columns, power))
+    for name in DISPLAYS:
+        groups.append(Group(name, principal(partial(changes, name), len(frequencies), samples, rate), 0.3))
     return tuple(groups)
 
 
-def principal(columns: Floats, rate: float, most: int | None = None) -> Floats:
-    """(targets, samples, columns) reduced to the combinations that carry its power, which is scaled to 1."""
-    typical = columns[:, : round(_TYPICAL_SECONDS * rate)].reshape(-1, columns.shape[2])
-    values, vectors = linalg.eigh((typical.T @ typical).astype(float) / len(typical))
-    kept = np.flatnonzero(values > 2e-3 * values[-1])[::-1][:most]
-    mixing = vectors[:, kept] / np.sqrt(values[kept].sum())
-    reduced: Floats = columns @ mixing.astype(columns.dtype)
-    return reduced
+def principal(
+    waveforms: Callable[[int, int], Floats], targets: int, samples: int, rate: float, most: int | None = None
+) -> Floats:
+    """(targets, samples, columns): the combinations that carry the power of `waveforms(target, samples)`."""
+    typical = min(samples, round(_TYPICAL_SECONDS * rate))
+    scatter = sum(part.T @ part for part in (waveforms(target, typical) for target in range(targets)))
+    values, vectors = linalg.eigh(np.asarray(scatter, dtype=float) / (targets * typical))
+    kept = np.flatnonzero(values >= _NEGLIGIBLE * values[-1])[::-1][:most]
+    mixing = (vectors[:, kept] / np.sqrt(values[kept].sum() + 1e-30)).astype(np.float32)
+    columns = np.empty((targets, samples, len(kept)), np.float32)
+    for target in range(targets):
+        columns[target] = waveforms(target, samples) @ mixing
+    return columns
 
 
 def _bump(seconds: Floats, width: float) -> Floats:

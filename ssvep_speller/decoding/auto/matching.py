@@ -3,19 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ssvep_speller.core.arrays import Floats, Ints
+from ssvep_speller.decoding.auto.alpha import ALPHA_BAND, alpha_discount
 from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
 from ssvep_speller.decoding.auto.response import Response
 from ssvep_speller.decoding.auto.timing import Timing
+from ssvep_speller.decoding.interface import Setup
 
-ALPHA_BAND = (7.9, 12.6)
-# Prior probability that someone who looks at no key has an alpha rhythm steady enough to pass for a response.
-ALPHA_CHANCE = 0.05
-
+_RHYTHM_HZ = np.arange(*ALPHA_BAND, 0.2)
+_ALPHA_CHANCE = 0.03
 _LONGEST_DELAY = 0.056
-_GAIN_SPREAD = 0.3
+_GAIN_SPREAD = 0.25
 # The stored noise covariance counts as this much of the trial's own.
 _NOISE_MEMORY_SECONDS = 2.0
 _FOREIGN_NOISE_MEMORY_SECONDS = 0.5
@@ -27,11 +26,16 @@ def delays_at(rate: float) -> Ints:
     return np.arange(-reach, reach + 1)
 
 
-def delay_prior(rate: float, spread: float, elsewhere: float) -> Floats:
-    """(delays,) log prior: within `spread` seconds of 0, or with probability `elsewhere` any."""
-    near = np.exp(-((delays_at(rate) / rate / spread) ** 2) / 2)
+def delay_prior(rate: float, spread: float, elsewhere: float, centre: int = 0) -> Floats:
+    """(delays,) log prior: within `spread` seconds of `centre` samples, or with probability `elsewhere` any."""
+    near = np.exp(-(((delays_at(rate) - centre) / rate / spread) ** 2) / 2)
     prior: Floats = np.log((1 - elsewhere) * near / near.sum() + elsewhere / len(near))
     return prior
+
+
+def usual_delay(rate: float) -> Floats:
+    """The `delay_prior` against a template made in the same session."""
+    return delay_prior(rate, spread=0.0025, elsewhere=0.01)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,29 +45,28 @@ class Match:
     Attributes:
         overlap: (targets + 1, delays) inner products of trial and template, in units of the noise.
         energy: (targets + 1, delays) inner products of the templates with themselves.
-        alpha: Log-likelihood ratio of a sinusoid in the alpha band, with any phase and pattern.
+        alpha: (targets,) evidence that alpha might account for.
     """
 
     overlap: Floats
     energy: Floats
-    alpha: float
+    alpha: Floats
 
-    def by_delay(self, gain: float) -> Floats:
-        """(targets + 1, delays) log-likelihood ratios against noise, for a positive amplitude near `gain`."""
-        overlap, energy = gain * self.overlap, gain**2 * self.energy
-        precision = energy + _GAIN_SPREAD**-2
-        score = (overlap + _GAIN_SPREAD**-2) / np.sqrt(precision)
-        ratios: Floats = (score**2 - _GAIN_SPREAD**-2 - np.log(precision * _GAIN_SPREAD**2)) / 2
-        ratios += special.log_ndtr(score)
+    def by_delay(self, sharpness: float) -> Floats:
+        """(targets + 1, delays) log-likelihood ratios against noise whose power is divided by `sharpness`.
+
+        The amplitude, positive and near 1, is integrated out.
+        """
+        precision = sharpness * self.energy + _GAIN_SPREAD**-2
+        score = np.maximum(sharpness * self.overlap + _GAIN_SPREAD**-2, 0)
+        ratios: Floats = (score**2 / precision - _GAIN_SPREAD**-2 - np.log(precision * _GAIN_SPREAD**2)) / 2
         return ratios
 
-    def evidence(self, delay_prior: Floats, gain: float, sharpness: float) -> Floats:
+    def evidence(self, delay_prior: Floats, sharpness: float) -> Floats:
         """(targets,) log-likelihood ratios against no key, given the (delays,) log prior."""
-        ratios = np.logaddexp.reduce(sharpness * self.by_delay(gain) + delay_prior, axis=1)
-        no_key = np.logaddexp.reduce(
-            [np.log(0.5), np.log(0.5) + ratios[-1], np.log(ALPHA_CHANCE) + sharpness * self.alpha]
-        )
-        evidence: Floats = ratios[:-1] - no_key
+        ratios = _log_sum(self.by_delay(sharpness) + delay_prior)
+        # Looking at no key gives noise alone, or the onset response alone.
+        evidence: Floats = ratios[:-1] - (np.logaddexp(0, ratios[-1]) - np.log(2)) - self.alpha
         return evidence
 
 
@@ -73,19 +76,22 @@ class Matcher:
     A `foreign` response comes from another recording, so neither its unit nor its noise is relied on.
     """
 
-    def __init__(self, whitener: Whitener, response: Response, timing: Timing, rate: float, foreign: bool) -> None:
+    def __init__(self, whitener: Whitener, response: Response, timing: Timing, setup: Setup, foreign: bool) -> None:
         self._whitener = whitener
         self._patterns = response.patterns
-        self._rate = rate
+        self._rate = rate = setup.sampling_rate
+        self._frequencies = setup.frequencies
         self._foreign = foreign
         self._delays = delays_at(rate)
         self._reach = int(self._delays[-1])
         templates = np.concatenate([response.flicker + response.onset, response.onset[None]])
-        self._templates = np.pad(timing.to_recording(templates), ((0, 0), (self._reach, self._reach), (0, 0)))
+        padded = np.pad(timing.to_recording(templates), ((0, 0), (self._reach, self._reach), (0, 0)))
+        # Time comes first, so that any window is one contiguous block.
+        self._templates = np.ascontiguousarray(padded.transpose(1, 2, 0))
         self._usual = whitener.covariance + 1e-3 * np.eye(len(whitener.covariance))
         self._to_usual = np.linalg.inv(np.linalg.cholesky(self._usual))
-        angles = 2 * np.pi * np.outer(np.arange(templates.shape[1]) / rate, np.arange(*ALPHA_BAND, 0.2))
-        self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)]).astype(np.float32)
+        angles = 2 * np.pi * np.outer(np.arange(templates.shape[1]) / rate, _RHYTHM_HZ).astype(np.float32)
+        self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)])
 
     def match(self, eeg: Floats) -> Match:
         """For a cleaned (channels, samples) trial from time 0."""
@@ -93,7 +99,7 @@ class Matcher:
         white, weights, precision = self._adapt_noise(white)
         filters = self._patterns.T @ precision
         root = np.linalg.cholesky(filters @ self._patterns)
-        components = (filters @ white * weights).T
+        components = (filters @ white * weights).T.astype(np.float32, order="C")
 
         samples, span = len(weights), len(weights) + 2 * self._reach
         shifted = np.zeros((len(self._delays), span, len(root)), np.float32)
@@ -101,11 +107,11 @@ class Matcher:
         for row, first in enumerate(self._reach - self._delays):
             shifted[row, first : first + samples] = components
             shifted_weights[row, first : first + samples] = weights
-        templates = self._templates[:, :span]
-        overlap = templates.reshape(len(templates), -1) @ shifted.reshape(len(shifted), -1).T
-        scaled = templates @ root.astype(np.float32)
-        energy = np.einsum("ktr,ktr->kt", scaled, scaled) @ shifted_weights.T
-        return Match(overlap.astype(float), energy.astype(float), self._alpha(components, root, weights))
+        templates = self._templates[:span]
+        overlap = shifted.reshape(len(shifted), -1) @ templates.reshape(-1, templates.shape[2])
+        scaled = root.T.astype(np.float32) @ templates
+        energy = shifted_weights @ np.einsum("trk,trk->tk", scaled, scaled)
+        return Match(overlap.T.astype(float), energy.T.astype(float), self._alpha(components, root, weights))
 
     def _adapt_noise(self, white: Floats) -> tuple[Floats, Floats, Floats]:
         """The trial, the weight of each sample and the spatial precision, following this trial's own noise."""
@@ -126,9 +132,17 @@ class Matcher:
         precision = self._to_usual.T @ precision @ self._to_usual * np.trace(self._usual) / size
         return white, np.concatenate([np.zeros(order), weights]), precision
 
-    def _alpha(self, components: Floats, root: Floats, weights: Floats) -> float:
-        amplitudes = np.linalg.solve(root, components.T.astype(np.float32) @ self._alpha_waves[: len(weights)])
+    def _alpha(self, components: Floats, root: Floats, weights: Floats) -> Floats:
+        amplitudes = np.linalg.solve(root, components.T @ self._alpha_waves[: len(weights)])
         power = (amplitudes**2).reshape(2 * len(root), -1).sum(axis=0) / weights.sum()
         # Noise alone gives a power of one per component; the rhythm's own is taken at its most likely value.
         excess = np.maximum(power / len(root), 1)
-        return float(np.logaddexp.reduce(len(root) * (excess - 1 - np.log(excess))) - np.log(len(power)))
+        rhythms = len(root) * (excess - 1 - np.log(excess))
+        return alpha_discount(rhythms, _RHYTHM_HZ, self._frequencies, len(weights) / self._rate, _ALPHA_CHANCE)
+
+
+def _log_sum(logs: Floats) -> Floats:
+    """Along the last axis. Several times faster than SciPy's for these small arrays."""
+    largest = logs.max(axis=-1)
+    total: Floats = largest + np.log(np.exp(np.maximum(logs - largest[..., None], -50)).sum(axis=-1))
+    return total

@@ -10,13 +10,13 @@ from ssvep_speller.decoding.auto.trials import Trials
 
 # White noise of this share of the power at 15-45 Hz is assumed on top of the EEG. Without it, whitening would
 # amplify the stop band of data that were filtered forwards and backwards, and so read samples yet to come.
-FLOOR = 0.1
+FLOOR = 0.05
 
-_MEMORY_SECONDS = 0.048
-_BURST_SECONDS = 0.05
+_MEMORY_SECONDS = 0.064
+_BURST_SECONDS = 0.1
 _MOST_TRIALS = 48
 # Samples per coefficient at which the data count as much as the simpler model of one spectrum for all channels.
-_SHRINKAGE = 5.0
+_SHRINKAGE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +39,10 @@ class Background:
         power = self.in_band.diagonal()
         return float(np.sqrt(np.median(power[power > 0]))) if power.any() else 1.0
 
-    def blend(self, other: "Background", samples: float) -> "Background":
-        """These moments joined by `other`, brought to this level and counted as that many samples."""
-        total = self.samples + samples
-        own, added = self.samples / total, samples / total * (self.level / other.level) ** 2
+    def join(self, other: "Background", scale: float) -> "Background":
+        """The moments of both recordings, with the other's amplitude multiplied by `scale`."""
+        total = self.samples + other.samples
+        own, added = self.samples / total, other.samples / total * scale**2
         return Background(own * self.lagged + added * other.lagged, own * self.in_band + added * other.in_band, total)
 
 

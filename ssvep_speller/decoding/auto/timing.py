@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ssvep_speller.core.arrays import Floats
 
@@ -37,13 +38,13 @@ class Timing:
 def _read(values: Floats, positions: Floats) -> Floats:
     """Lanczos interpolation along the second axis."""
     whole = np.floor(positions).astype(int)
-    offsets = (0,) if (whole == positions).all() else range(1 - _LOBES, _LOBES + 1)
-    by_time = np.ascontiguousarray(values.swapaxes(0, 1))
-    rows = by_time.reshape(len(by_time), -1)
-    result = np.zeros((len(positions), rows.shape[1]), values.dtype)
-    for offset in offsets:
-        index = whole + offset
-        weight = np.sinc(positions - index) * np.sinc((positions - index) / _LOBES)
-        weight *= (index >= 0) & (index < len(rows))
-        result += weight.astype(values.dtype)[:, None] * rows[np.clip(index, 0, len(rows) - 1)]
-    return np.ascontiguousarray(result.reshape(-1, *by_time.shape[1:]).swapaxes(0, 1))
+    index = whole[:, None] + (np.zeros(1, int) if (whole == positions).all() else np.arange(1 - _LOBES, _LOBES + 1))
+    distance = positions[:, None] - index
+    weights = np.sinc(distance) * np.sinc(distance / _LOBES) * ((index >= 0) & (index < values.shape[1]))
+    starts = np.arange(len(index) + 1) * index.shape[1]
+    matrix = sparse.csr_array(
+        (weights.ravel().astype(values.dtype), np.clip(index, 0, values.shape[1] - 1).ravel(), starts),
+        shape=(len(index), values.shape[1]),
+    )
+    rows = matrix @ values.swapaxes(0, 1).reshape(values.shape[1], -1)
+    return np.ascontiguousarray(rows.reshape(len(index), len(values), *values.shape[2:]).swapaxes(0, 1))

@@ -14,8 +14,8 @@ from ssvep_speller.core.epochs import Epochs
 # Time 0 lies this long before the window, so it is the flicker's onset at the usual visual latency.
 LATENCY = 0.135
 
-_HIGH_PASS = 1.0
-_NOTCH_WIDTH = 4.0
+_HIGH_PASS = 2.5
+_NOTCH_WIDTH = 3.0
 _SETTLING_SECONDS = 0.4
 _OPENING_SECONDS = 0.1
 

@@ -6,40 +6,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.decoding.auto.matching import Match, Matcher
-from ssvep_speller.decoding.auto.trials import Trials
+from ssvep_speller.decoding.auto.matching import Match, Matcher, usual_delay
+from ssvep_speller.decoding.auto.trials import LATENCY, Trials
 
 _FOLDS = 4
-_MOST_TRIALS = 120
-_SHARPNESS = 0.8
+_MOST_TRIALS = 80
+_SHARPNESS = 1.2
 _SHARPNESS_SPREAD = 0.2
-_GAIN_PRIOR_ENERGY = 30.0
-
-
-@dataclass(frozen=True)
-class Trust:
-    """Corrections for the model's optimism.
-
-    Attributes:
-        gain: Amplitude of the template in new trials.
-        sharpness: The inverse temperature, by which log-likelihood ratios are multiplied.
-    """
-
-    gain: float = 1.0
-    sharpness: float = _SHARPNESS
+# Short windows have the errors from which a temperature can be told.
+_SHORT_SECONDS = (0.25, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """The outcome of cross-validation: (trials,) indices, and their (trials, targets) evidence under `trust`."""
+    """The outcome of cross-validation.
 
-    trust: Trust
+    Attributes:
+        sharpness: The inverse temperature that makes the evidence most truthful.
+        trials: (trials,) indices of those tested.
+        evidence: (trials, targets) at that sharpness.
+    """
+
+    sharpness: float
     trials: Ints
     evidence: Floats
 
 
 def hold_out(
-    trials: Trials, frequencies: Floats, fit: Callable[[Trials], Matcher], delay_prior: Floats, samples: int
+    trials: Trials, frequencies: Floats, fit: Callable[[Trials], Matcher], rate: float, samples: int
 ) -> HeldOut:
     """Cross-validate on the first `samples` of each trial. With one block, whole targets are left out."""
     # Dealing the trials out by frequency parts a target's repeats, and leaves every target its neighbours.
@@ -48,33 +42,23 @@ def hold_out(
     tested = np.arange(len(trials))[-_MOST_TRIALS:]
     matchers = {fold: fit(trials.take(folds != fold)) for fold in np.unique(folds[tested])}
     each = trials.each()
-    whole, half = (
-        [matchers[folds[index]].match(each[index][:, :length]) for index in tested]
-        for length in (samples, round(0.6 * samples))
-    )
-    labels = trials.labels[tested]
-    gain = _gain(whole, labels, int(delay_prior.argmax()))
+    labels, delay_prior = trials.labels[tested], usual_delay(rate)
+
+    def matches(samples: int) -> list[Match]:
+        return [matchers[folds[index]].match(each[index][:, :samples]) for index in tested]
 
     def evidence(matches: Sequence[Match], sharpness: float) -> Floats:
-        return np.array([match.evidence(delay_prior, gain, sharpness) for match in matches])
+        return np.array([match.evidence(delay_prior, sharpness) for match in matches])
 
-    steps = np.linspace(-5, 1, 13)
+    short = [matches(round((LATENCY + seconds) * rate)) for seconds in _SHORT_SECONDS]
+    steps = np.linspace(-4, 2, 9)
     candidates = _SHARPNESS * np.exp(_SHARPNESS_SPREAD * steps)
-    losses = [sum(surprise(evidence(part, value), labels).sum() for part in (whole, half)) / 2 for value in candidates]
+    losses = [np.mean([surprise(evidence(part, value), labels).sum() for part in short]) for value in candidates]
     sharpness = float(candidates[np.argmin(losses + steps**2 / 2)])
-    return HeldOut(Trust(gain, sharpness), tested, evidence(whole, sharpness))
+    return HeldOut(sharpness, tested, evidence(matches(samples), sharpness))
 
 
 def surprise(evidence: Floats, labels: Ints) -> Floats:
     """(trials,) negative log probability of the true target among the targets."""
     losses: Floats = np.logaddexp.reduce(evidence, axis=1) - evidence[np.arange(len(labels)), labels]
     return losses
-
-
-def _gain(matches: Sequence[Match], labels: Ints, delay: int) -> float:
-    """Least-squares amplitude of the true target's template, beyond what the onset response explains."""
-    overlap = energy = _GAIN_PRIOR_ENERGY
-    for match, label in zip(matches, labels, strict=True):
-        overlap += match.overlap[label, delay] - match.overlap[-1, delay]
-        energy += max(match.energy[label, delay] - match.energy[-1, delay], 0)
-    return float(np.clip(overlap / energy, 0.3, 1.2))
