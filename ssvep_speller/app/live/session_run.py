@@ -179,8 +179,10 @@ class SessionRun:
         if run.progress.unfinished_trials:
             worker.send(Discard(trials=run.progress.unfinished_trials, reason="the run was interrupted in this block"))
         if not settings.headset.photodiode and (delay := stored_delay(self._library, settings, display.rate)):
+            note = Note(text=f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms.")
             worker.send(DisplayDelay(delay))
-            worker.send(Note(text=f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms."))
+            worker.send(note)
+            self._say(note.text)
 
     def _take_news(self, session: Session, trigger: Trigger, news: list[News]) -> None:
         for item in news:

@@ -160,6 +160,10 @@ class Stage:
         while self._due_before(until) and not self.interruption:
             yield Frame(scene)
 
+    def last_frame_of(self, seconds: float) -> float:
+        """When the last frame of a `hold` that begins now will appear."""
+        return self.time + max(0.0, seconds - self._period)
+
     def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
         """Show words, given the seconds left, until the time is up or the operator goes on."""
         until = math.inf if seconds is None else self.time + seconds

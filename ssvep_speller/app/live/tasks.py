@@ -159,7 +159,7 @@ class BlockScript:
             task=request.task,
             cue=request.cue,
             started=shown.started,
-            ended=shown.ended if request.task == "calibration" else self._stage.time + feedback,
+            ended=shown.ended if request.task == "calibration" else self._stage.last_frame_of(feedback),
             flicker_seconds=shown.flicker_seconds,
             frames=shown.frames,
             dropped_frames=shown.dropped_frames,

@@ -63,7 +63,8 @@ def validated(schema: type[SectionT], values: Any, where: str) -> SectionT:
                 wanted if "[" in str(problem["loc"][-1]) or problem["loc"][-1] == "constrained-float" else wanted[:1]
             )
             allowed = " or ".join(words.partition(", unable")[0].removeprefix("Input should be ") for words in either)
-            text = f"{'should be ' * problem['msg'].startswith('Input should be ')}{allowed}, but is {problem['input']!r:.80}."
+            lead = "should be " if problem["msg"].startswith("Input should be ") else ""
+            text = f"{lead}{allowed}, but is {problem['input']!r:.80}."
         raise InputError(": ".join(part for part in (where, path, text) if part)) from error
 
 

@@ -1,6 +1,7 @@
 """Starting the real command in the background, and watching what it records."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -53,7 +54,9 @@ def alive(process):
 @contextmanager
 def started(*arguments):
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, start_new_session=True, **pipes) as process:
+    # A shell that runs the tests in the background makes them ignore Ctrl-C, which children would inherit.
+    own = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, **own, **pipes) as process:
         try:
             yield process
         finally:

@@ -9,6 +9,7 @@ from ssvep_speller.acquisition.simulation.person import Person
 from ssvep_speller.acquisition.simulation.rig import Rig
 from ssvep_speller.acquisition.source import SourceInfo
 from ssvep_speller.acquisition.timeline import Timeline
+from ssvep_speller.app.console.messages import Command
 from ssvep_speller.app.everyday.composer import Composer
 from ssvep_speller.app.live.machine import Machine, Programme
 from ssvep_speller.app.live.preparation import prepare_run
@@ -74,6 +75,9 @@ class VirtualRun:
             self._recorder.write(self._timeline.add(self._tamper(chunk)))
         self.logic.advance()
         return frame
+
+    def stop(self):
+        self.inbox.append(Command("stop"))
 
     def finish(self):
         """Run to the end, and return the session."""
