@@ -49,7 +49,7 @@ def show_results(results: Results, output: Output) -> None:
         f"\n{'Simulated EEG. ' * results.simulated}Means over people, with standard errors. "
         f"ITR counts the window and a gaze shift of {results.gaze_shift:g} s."
     )
-    for line in dict.fromkeys(line for row in results.rows for line in _notes(row)):
+    for line in _notes(results):
         output.show(line)
 
 
@@ -77,10 +77,16 @@ def save_results(results: Results, folder: Path) -> list[Path]:
     return [folder / "results.csv", *save_plots(results, folder)]
 
 
-def _notes(row: Row) -> list[str]:
-    more = len(row.notes) - _NOTES_PER_ROW
-    lines = [*row.notes[:_NOTES_PER_ROW], *[f"There are {more} more notes, which --json lists."] * (more > 0)]
-    return [f"{row.condition.title}: {line}" for line in lines]
+def _notes(results: Results) -> list[str]:
+    """Each note once, after the methods that it concerns."""
+    titles: dict[str, dict[str, None]] = {}
+    for row in results.rows:
+        for note in row.notes[:_NOTES_PER_ROW]:
+            titles.setdefault(note, {})[row.condition.title] = None
+    lines = [f"{' / '.join(concerned)}: {note}" for note, concerned in titles.items()]
+    if any(note not in titles for row in results.rows for note in row.notes):
+        lines.append("--json lists further notes.")
+    return lines
 
 
 def _window(row: Row) -> str:

@@ -34,7 +34,7 @@ def folds(epochs: Epochs, condition: Condition, design: Design) -> Iterator[Fold
         return
     if condition.blocks > len(whole) or condition.blocks == len(np.unique(blocks)):
         raise InputError(
-            f"{epochs.name} has too few whole blocks ({len(whole)}) to calibrate on {condition.blocks} and decode "
+            f"Recordings with too few whole blocks ({len(whole)}) cannot calibrate on {condition.blocks} and decode "
             "another. Choose fewer."
         )
     wanted = np.ones(len(epochs), dtype=bool)

@@ -71,6 +71,7 @@ def _cross_validate(trainer: Trainer, epochs: Epochs, design: Design, blank: Sco
     try:
         for fold in folds(epochs, blank.condition, design):
             selector = trainer.fit(fold.calibration)
+            # Of all that a fit reports, only a fall-back to another method changes what a row means.
             notes += [note for note in selector.report.notes if "phase-locked" in note]
             for decision, label in zip(decide_all(selector, fold.test), labels_of(fold.test), strict=True):
                 trials += 1

@@ -88,7 +88,10 @@ def _arrange(points: Sequence[_Point], label: str, top: float | None) -> Figure:
 
 def _lines(axes: Axes, points: Sequence[_Point], titles: Sequence[str], over_windows: bool) -> None:
     def place(point: _Point) -> float:
-        return point.row.window.value if over_windows and point.row.window else point.row.condition.blocks
+        if over_windows and point.row.window:
+            return point.row.window.value
+        # Each method stands a little aside, or their markers would hide each other.
+        return point.row.condition.blocks + 0.04 * (titles.index(point.row.condition.title) - (len(titles) - 1) / 2)
 
     for number, title in enumerate(titles):
         colour = f"C{number}"

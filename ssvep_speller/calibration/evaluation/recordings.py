@@ -9,7 +9,6 @@ import numpy as np
 
 from ssvep_speller.calibration.library import Library
 from ssvep_speller.calibration.session import Session
-from ssvep_speller.calibration.source_data import file_digest
 from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.epochs_file import load_epochs
@@ -21,21 +20,22 @@ def load_recordings(
 ) -> list[Epochs]:
     """The cued trials of epochs files, folders of them, sessions and participants; with no request, of the library.
 
-    `choose` names a recording's channels to keep, and `say` is told of each recording that is left out. The same
-    data under a second name are among those, since they would help to decode themselves.
+    `choose` names a recording's channels to keep, and `say` is told of each recording that is left out. A copy,
+    import, export or replay of an earlier one is among those, since its trials would help to decode themselves.
     """
     places = [place for request in requests for place in _find(request, library)]
     recordings: list[Epochs] = []
-    names: dict[str, str] = {}
+    owners: dict[bytes, str] = {}
     for place in places if requests else _real_if_any(library.sessions()):
         name = str(place) if isinstance(place, Path) else place.id
         try:
-            digest = file_digest(place) if isinstance(place, Path) else place.info.data_digest or place.id
-            if digest in names:
-                raise InputError(f"It has the same data as {names[digest]}.")
             epochs = _cued(load_epochs(place) if isinstance(place, Path) else place.epochs(), name)
-            recordings.append(epochs.pick(choose(epochs)))
-            names[digest] = name
+            epochs = epochs.pick(choose(epochs))
+            marks = _fingerprints(epochs)
+            if shared := marks & owners.keys():
+                raise InputError(f"It has trials in common with {owners[min(shared)]}.")
+            recordings.append(epochs)
+            owners |= dict.fromkeys(marks, name)
         except SpellerError as error:
             say(f"Skipped {name}. {error}")
     if not recordings:
@@ -82,3 +82,9 @@ def _cued(epochs: Epochs | None, name: str) -> Epochs:
         raise InputError("It has no trials with a known target.")
     # Two recordings without an ID must not pass for one person's.
     return replace(epochs.take(epochs.labels >= 0), name=name, participant=epochs.participant or name)
+
+
+def _fingerprints(epochs: Epochs) -> set[bytes]:
+    """The first few samples of each trial that is not flat, which no two recordings share by chance."""
+    starts = epochs.eeg[:, :, epochs.onset : epochs.onset + 8].astype(np.float32)
+    return {start.tobytes() for start in starts if (start[:, 1:] > start[:, :-1]).any()}

@@ -1,15 +1,17 @@
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ssvep_speller.calibration.evaluation.recordings import channel_chooser, load_recordings
 from ssvep_speller.calibration.library import Library
-from ssvep_speller.calibration.source_data import file_digest
 from ssvep_speller.core.epochs_file import save_epochs
 from ssvep_speller.core.errors import InputError
 from tests.calibration.stored import import_session, noise_epochs
+
+
+def noise(scale, **changes):
+    return noise_epochs(eeg=scale * noise_epochs().eeg, **changes)
 
 
 def load(*requests):
@@ -18,7 +20,7 @@ def load(*requests):
 
 
 def test_sessions_participants_and_the_whole_library():
-    first, second, third = (import_session(Library(), who) for who in ("ann", "ann", "bob"))
+    first, second, third = (import_session(Library(), who, noise(n)) for n, who in enumerate(("ann", "ann", "bob"), 1))
     assert {epochs.name for epochs in load("ann")[0]} == {first.id, second.id}
     assert [epochs.participant for epochs in load(third.id, first.folder)[0]] == ["bob", "ann"]
     assert len(load()[0]) == 3
@@ -27,15 +29,15 @@ def test_sessions_participants_and_the_whole_library():
 def test_same_data_count_once_under_any_name(tmp_path):
     save_epochs(noise_epochs(), tmp_path / "a.npz")
     shutil.copy(tmp_path / "a.npz", tmp_path / "b.npz")
-    import_session(Library(), "ann", digest=file_digest(tmp_path / "a.npz"))
+    import_session(Library(), "ann", noise_epochs().take(np.arange(3, 9)))
     recordings, said = load(tmp_path, "ann")
     assert len(recordings) == 1
-    assert ["same data" in sentence for sentence in said] == [True, True]
+    assert ["in common" in sentence for sentence in said] == [True, True]
 
 
 def test_only_cued_trials_are_kept_and_unnamed_people_stay_apart(tmp_path):
     save_epochs(noise_epochs(labels=np.arange(12) - 1), tmp_path / "a.npz")
-    save_epochs(noise_epochs(), tmp_path / "b.npz")
+    save_epochs(noise(2), tmp_path / "b.npz")
     save_epochs(noise_epochs(labels=None), tmp_path / "c.npz")
     (tmp_path / "d.npz").write_bytes(b"PK")
     recordings, said = load(tmp_path)
@@ -50,7 +52,7 @@ def test_refusals(tmp_path):
     with pytest.raises(InputError, match="no epochs file"):
         load("nobody")
     save_epochs(noise_epochs(), tmp_path / "a.npz")
-    save_epochs(replace(noise_epochs(), simulated=True), tmp_path / "b.npz")
+    save_epochs(noise(2, simulated=True), tmp_path / "b.npz")
     with pytest.raises(InputError, match="apart"):
         load(tmp_path)
 
