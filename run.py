@@ -114,13 +114,14 @@ def create_venv() -> None:
         raise SetupError(f"{VENV} holds Python {version}, not 3.11 or 3.12. Delete that folder and run this again.")
     if output_of(PYTHON, "-m", "pip", "--version"):
         return
-    python = find_python()
+    python = [PYTHON] if version else find_python()
     if output_of(*python, "-c", "import ensurepip") is None:
-        version = version_of(*python)
-        is_default = version == version_of("/usr/bin/python3")
-        install_system_packages(("python3-venv" if is_default else f"python{version}-venv",))
-    say(f"Creating {VENV}")
-    if not succeeds(*python, "-m", "venv", "--clear", str(VENV)):
+        chosen = version_of(*python)
+        is_default = chosen == version_of("/usr/bin/python3")
+        install_system_packages(("python3-venv" if is_default else f"python{chosen}-venv",))
+    say(f"Preparing {VENV}")
+    # One that works but lacks pip, as uv makes them, keeps its packages.
+    if not succeeds(*python, "-m", *(["ensurepip"] if version else ["venv", "--clear", str(VENV)])):
         raise SetupError(f"{VENV} could not be created. See the message above.")
 
 
@@ -184,14 +185,6 @@ def check(pytest_arguments: list[str]) -> int:
     return 1 if failed else 0
 
 
-def speller_arguments(arguments: list[str]) -> list[str]:
-    has_screen = not LINUX or os.environ.get("DISPLAY")
-    if arguments[:1] == ["demo"] and not has_screen and "--headless" not in arguments:
-        say("There is no screen, so the demo runs on a virtual display.")
-        return [*arguments, "--headless"]
-    return arguments
-
-
 def main(arguments: list[str]) -> int:
     testing = arguments[:1] == ["test"]
     try:
@@ -203,7 +196,7 @@ def main(arguments: list[str]) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    command = [PYTHON, "-m", "ssvep_speller", *speller_arguments(arguments)]
+    command = [PYTHON, "-m", "ssvep_speller", *arguments]
     if not WINDOWS:
         os.execv(PYTHON, command)
     # Ctrl+C reaches the speller too, which must be left to close its session.

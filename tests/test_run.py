@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import venv
 from importlib import metadata
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def checkout(tmp_path):
 
     def start(*arguments, **variables):
         (tmp_path / "calls").write_text("")
-        environment = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}", "DISPLAY": "", **variables}
+        environment = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}", **variables}
         command = [sys.executable, root / "run.py", *arguments]
         done = subprocess.run(command, env=environment, capture_output=True, text=True, input="", timeout=60)
         return done, (tmp_path / "calls").read_text()
@@ -73,13 +74,12 @@ def test_installs_once_and_again_when_more_is_needed(checkout):
     assert installs("doctor")
 
 
-@pytest.mark.skipif(not run.LINUX, reason="only Linux can lack a screen, and has apt-get")
-def test_demo_without_a_screen_keeps_stdout_and_status_for_the_speller(checkout):
+@pytest.mark.skipif(not run.LINUX, reason="only Linux has apt-get")
+def test_system_packages_are_named_and_stdout_and_status_are_the_spellers(checkout):
     done, calls = checkout("demo", "--json")
-    assert (done.stdout, done.returncode) == ("-m ssvep_speller demo --json --headless\n", 2)
+    assert (done.stdout, done.returncode) == ("-m ssvep_speller demo --json\n", 2)
     assert "with apt-get: xclip\n" in done.stderr
     assert "install --no-install-recommends xclip\n" in calls
-    assert checkout("demo", DISPLAY=":0")[0].stdout == "-m ssvep_speller demo\n"
 
 
 @posix_only
@@ -112,6 +112,16 @@ def test_finds_another_python_or_says_how_to_get_one(tmp_path, monkeypatch):
         run.find_python()
     program(tmp_path / "versions/3.12.1/bin/python", "echo 3.12")
     assert run.find_python() == [str(tmp_path / "versions/3.12.1/bin/python")]
+
+
+def test_a_venv_without_pip_gets_it_and_keeps_its_contents(tmp_path, monkeypatch):
+    venv.create(tmp_path)
+    (tmp_path / "mine").touch()
+    monkeypatch.setattr(run, "PYTHON", str(tmp_path / Path(run.PYTHON).relative_to(run.VENV)))
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    run.create_venv()
+    assert run.output_of(run.PYTHON, "-m", "pip", "--version").startswith("pip ")
+    assert (tmp_path / "mine").exists()
 
 
 def test_windows_with_python_312_leaves_out_only_pywinhook(tmp_path, monkeypatch):
