@@ -26,9 +26,8 @@ from tests.app.live.virtual import VirtualRun
 def report(name, values, unit):
     """The second tenth of the run against the last."""
     early, late = (np.median(part) for part in np.array_split(values, 10)[1::8])
-    print(
-        f"{name}: {early:.2f} {unit} after warm-up, {late:.2f} at the end ({late - early:+.2f}, ratio {late / early:.2f})"
-    )
+    change = f"{late - early:+.2f}, ratio {late / early:.2f}"
+    print(f"{name}: {early:.2f} {unit} after warm-up, {late:.2f} at the end ({change})")
 
 
 def report_accuracy(session):

@@ -3,7 +3,8 @@
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
+from io import TextIOWrapper
+from keyword import iskeyword
 
 import typer
 
@@ -42,9 +43,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(lambda: None)
     for name, module in _COMMANDS.items():
-        if find_spec(f"ssvep_speller.app.commands.{module}") is None:
-            continue
-        command = getattr(import_module(f"ssvep_speller.app.commands.{module}"), name.replace("import", "import_"))
+        command = getattr(import_module(f"ssvep_speller.app.commands.{module}"), name + "_" * iskeyword(name))
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
@@ -58,6 +57,9 @@ def main() -> None:
     # The matrices are small, and idle BLAS threads would spin on the core that draws.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # A name or text that the terminal cannot show must not end a run.
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if not arguments and has_screen():
             from ssvep_speller.app.console.start import open_start_window

@@ -49,8 +49,8 @@ def key(label: str, box: Box, font_size: float) -> Image.Image:
     text = _SYMBOLS.get(label, label.strip())
     draw = ImageDraw.Draw(image)
     pixels = font_size * min(box.height, box.width) * (0.46 if len(text) == 1 else 0.26)
-    if len(text) > 10 and " " in text:
-        text = textwrap.fill(text, max(10, len(text) // 3 + 3), break_long_words=False)
+    if " " in text:
+        text = textwrap.fill(text, max(8, len(text) // 3 + 2), break_long_words=False)
     left, top, right, bottom = draw.multiline_textbbox((0, 0), text, font=_font(round(pixels), True))
     pixels *= min(1, 0.88 * box.width / max(1, right - left), 0.8 * box.height / max(1, bottom - top))
     centre = (box.width / 2, box.height / 2)

@@ -21,7 +21,7 @@ class Scene:
         flicker: Whether the active keys flicker. Its first frame is the onset.
         cue: The key to look at.
         selected: The key to show as just selected, and `wrong` whether that was an error.
-        prompt: The text to copy, of which `position` characters are done.
+        prompt: An instruction, or the text to copy, of which `position` characters are done.
         progress: Share of the block that is done, or None for no bar.
     """
 

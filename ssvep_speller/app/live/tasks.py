@@ -19,6 +19,7 @@ _ATTEMPTS = 3
 # Likewise a text that must be right is given up after this many trials per character.
 _TRIALS_PER_CHARACTER = 6
 _SPARE_TRIALS = 10
+_INSTRUCTION = "Look at the marked key until the flicker stops."
 
 TextPrior = Callable[[str], Floats]
 
@@ -41,7 +42,7 @@ class BlockScript:
         attempts, repeated = Counter[int](), set[int]()
         most_repeats = int(settings.max_repeats * len(block.cues)) if may_repeat else 0
         while queue or awaited:
-            scene = replace(self._scene, progress=1 - len(queue) / len(block.cues))
+            scene = replace(self._scene, prompt=_INSTRUCTION, progress=1 - len(queue) / len(block.cues))
             if awaited and (stage.must_settle(awaited[0][1]) or not queue):
                 cue, shown = awaited.popleft()
                 outcome = yield from stage.outcome(shown, scene)
@@ -105,8 +106,10 @@ class BlockScript:
             if spec.intend and len(self.trials) > _TRIALS_PER_CHARACTER * len(spec.intend) + _SPARE_TRIALS:
                 stage.outbox.append(Note(text=f"The intended text was not typed in {len(self.trials)} trials."))
                 return
-            status = composer.message or (f"No selection: {problem}" if problem else self._scene.status)
-            scene = Scene(composer.labels, composer.flickering, typed=composer.text, status=status)
+            prompt = composer.message or (f"No selection: {problem}." if problem else "")
+            scene = Scene(
+                composer.labels, composer.flickering, prompt=prompt, typed=composer.text, status=self._scene.status
+            )
             yield from self._ready(scene)
             shown = yield from stage.present(
                 self._request("spell", None, composer.prior()),
