@@ -26,6 +26,11 @@ _NOT_LOCKED = (
     "The calibration trials are not phase-locked to their markers, so targets are told apart by frequency alone, "
     "which is slower. Check the markers with `speller timing`."
 )
+_NOTABLE_JITTER = 0.01
+_JITTERY = (
+    "The calibration trials are not quite phase-locked: they wander by about {:.0f} ms against their markers, "
+    "which slows spelling. Check the markers with `speller timing`."
+)
 _NO_RESPONSE = (
     "The calibration shows too little response to tell targets apart. Check the electrodes, then calibrate again."
 )
@@ -92,7 +97,9 @@ class _Chooser:
             return self._unlocked(tested, (*notes, _NOT_LOCKED))
         if by_template >= by_chance:
             notes += (_NO_RESPONSE,)
-        calibration = Calibration(trials, structure, held_out.sharpness)
+        elif held_out.jitter >= _NOTABLE_JITTER:
+            notes += (_JITTERY.format(1000 * held_out.jitter),)
+        calibration = Calibration(trials, structure, held_out.sharpness, held_out.jitter)
         return Calibrated(self._setup, fitting, calibration, self._report(tested, held_out.evidence, notes))
 
     def _judged_samples(self, trials: Trials) -> int:

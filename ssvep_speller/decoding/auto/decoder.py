@@ -16,8 +16,9 @@ from ssvep_speller.decoding.interface import FitReport, Setup
 _MOST_LEARNED = 160
 _LEARNED_SECONDS = 1.5
 # Without calibration, templates and blind evidence come from the same samples, so neither counts in full.
-_TEMPLATE_WEIGHT = 0.9
+_TEMPLATE_WEIGHT = 1.0
 _BLIND_WEIGHT = 0.5
+_PERSONAL_BLIND_WEIGHT = 0.2
 _MISLEADING = 0.003
 # Learned trials from which a template of their own begins to count, and at which it has replaced the stand-in.
 _FIRST_TEMPLATE = 10
@@ -79,6 +80,7 @@ class Calibration:
     trials: Trials
     structure: Structure
     sharpness: float
+    jitter: float
 
 
 class Calibrated(_Adaptive):
@@ -88,7 +90,7 @@ class Calibrated(_Adaptive):
         super().__init__(setup, report)
         self._fitting = fitting
         self._calibration = calibration
-        self._delay_prior = usual_delay(setup.sampling_rate)
+        self._delay_prior = usual_delay(setup.sampling_rate, calibration.jitter)
         self._refit([])
 
     def evidence(self, trial: Floats) -> Floats:
@@ -121,7 +123,9 @@ class Uncalibrated(_Adaptive):
             return blind
         joined = self._blind_weight * blind
         for share, matcher, prior in self._voices:
-            joined += share * matcher.match(eeg).evidence(prior, _TEMPLATE_WEIGHT)
+            match = matcher.match(eeg)
+            upright, inverted = (each.evidence(prior, _TEMPLATE_WEIGHT) for each in (match, match.inverted()))
+            joined += share * np.logaddexp(upright, np.log(_MISLEADING) + inverted)
         # Where the templates fit no target, they are probably misleading, and blind evidence takes over.
         mixed: Floats = np.logaddexp(joined, np.log(_MISLEADING) + blind)
         return mixed
@@ -129,7 +133,7 @@ class Uncalibrated(_Adaptive):
     def _refit(self, lessons: list[_Lesson]) -> None:
         known, stand_in, rate = self._fitting.knowledge, self._fitting.stand_in, self._setup.sampling_rate
         settled = min(len(lessons) / _SETTLED, 1) if len(lessons) >= _FIRST_TEMPLATE else 0
-        self._blind_weight = 0 if known.personal else _BLIND_WEIGHT * (1 - settled)
+        self._blind_weight = (_PERSONAL_BLIND_WEIGHT if known.personal else _BLIND_WEIGHT) * (1 - settled)
         self._voices: list[tuple[float, Matcher, Floats]] = []
         delay = 0
         if stand_in:

@@ -11,8 +11,13 @@ from ssvep_speller.decoding.auto.response import Response
 from ssvep_speller.decoding.auto.timing import Timing
 from ssvep_speller.decoding.interface import Setup
 
+# Standard deviations, in seconds, by which a response may wander against its marker. The first is usual.
+JITTERS = (0.0025, 0.005, 0.01, 0.02, 0.04)
+
 _RHYTHM_HZ = np.arange(*ALPHA_BAND, 0.2)
 _ALPHA_CHANCE = 0.03
+# Beyond these multiples of the usual noise power, the unit or the gain has changed.
+_SAME_UNIT = (0.2, 50.0)
 _LONGEST_DELAY = 0.056
 _GAIN_SPREAD = 0.25
 # The stored noise covariance counts as this much of the trial's own.
@@ -33,9 +38,9 @@ def delay_prior(rate: float, spread: float, elsewhere: float, centre: int = 0) -
     return prior
 
 
-def usual_delay(rate: float) -> Floats:
+def usual_delay(rate: float, jitter: float = JITTERS[0]) -> Floats:
     """The `delay_prior` against a template made in the same session."""
-    return delay_prior(rate, spread=0.0025, elsewhere=0.01)
+    return delay_prior(rate, spread=jitter, elsewhere=0.01)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,10 @@ class Match:
         score = np.maximum(sharpness * self.overlap + _GAIN_SPREAD**-2, 0)
         ratios: Floats = (score**2 / precision - _GAIN_SPREAD**-2 - np.log(precision * _GAIN_SPREAD**2)) / 2
         return ratios
+
+    def inverted(self) -> "Match":
+        """As if the amplifier's polarity were the opposite."""
+        return Match(-self.overlap, self.energy, self.alpha)
 
     def evidence(self, delay_prior: Floats, sharpness: float) -> Floats:
         """(targets,) log-likelihood ratios against no key, given the (delays,) log prior."""
@@ -95,8 +104,11 @@ class Matcher:
 
     def match(self, eeg: Floats) -> Match:
         """For a cleaned (channels, samples) trial from time 0."""
-        white = self._whitener.apply(eeg[:, : len(self._alpha_waves)])
-        white, weights, precision = self._adapt_noise(white)
+        eeg, unknown = self._whitener.mend(eeg[:, : len(self._alpha_waves)])
+        white, weights, precision = self._adapt_noise(self._whitener.apply(eeg))
+        if unknown.size:
+            along = precision @ unknown
+            precision = precision - 0.999 * along @ np.linalg.pinv(unknown.T @ along) @ along.T
         filters = self._patterns.T @ precision
         root = np.linalg.cholesky(filters @ self._patterns)
         components = (filters @ white * weights).T.astype(np.float32, order="C")
@@ -119,13 +131,13 @@ class Matcher:
         relative = self._to_usual @ white[:, order:]
         samples = relative.shape[1]
         memory = self._rate * (_FOREIGN_NOISE_MEMORY_SECONDS if self._foreign else _NOISE_MEMORY_SECONDS)
-        level = np.median(np.linalg.eigvalsh(relative @ relative.T)) / samples
-        level = max(level, 1e-6 * float(np.mean(relative**2)), 1e-100)
-        if self._foreign:
-            white, relative, level = white / np.sqrt(level), relative / np.sqrt(level), 1.0
-        # A trial far quieter than usual is a failing amplifier, not a clean signal.
-        stored = memory * max(level, 0.5) * np.eye(size)
-        precision = np.linalg.inv((relative @ relative.T + stored) / (samples + memory))
+        scatter = relative @ relative.T
+        powers = np.linalg.eigvalsh(scatter) / samples
+        level = max(float(powers[(size - 1) // 2] + powers[size // 2]) / 2, 1e-6 * powers[-1], 1e-100)
+        if self._foreign or not _SAME_UNIT[0] < level < _SAME_UNIT[1]:
+            white, relative, scatter, level = white / np.sqrt(level), relative / np.sqrt(level), scatter / level, 1.0
+        stored = memory * level * np.eye(size)
+        precision = np.linalg.inv((scatter + stored) / (samples + memory))
         weights = burst_weights(np.einsum("ct,ct->t", relative, precision @ relative) / size, self._rate)
         precision = np.linalg.inv(((relative * weights) @ relative.T + stored) / (samples + memory))
         # The usual covariance is small because part of the spectrum is empty, not because the rest is quiet.

@@ -15,6 +15,8 @@ FLOOR = 0.05
 _MEMORY_SECONDS = 0.064
 _BURST_SECONDS = 0.1
 _MOST_TRIALS = 48
+# A channel has failed if its power has changed this many times more than the others' has.
+_FAILURE = 30.0
 # Samples per coefficient at which the data count as much as the simpler model of one spectrum for all channels.
 _SHRINKAGE = 10.0
 
@@ -53,10 +55,12 @@ class Whitener:
     Attributes:
         taps: (lags, components, channels), the newest sample first.
         covariance: (components, components) of the whitened EEG. `FLOOR` keeps it below the identity.
+        steps: (channels, channels) covariance of the EEG's changes from one sample to the next.
     """
 
     taps: Floats
     covariance: Floats
+    steps: Floats
 
     @property
     def order(self) -> int:
@@ -71,6 +75,23 @@ class Whitener:
             for lag, tap in enumerate(self.taps):
                 white[..., self.order :] += tap @ eeg[..., self.order - lag : samples - lag]
         return white
+
+    def mend(self, eeg: Floats) -> tuple[Floats, Floats]:
+        """Replace channels that have since died or come loose by what the others predict.
+
+        Returns the (channels, samples) trial, and the (components, failed) directions in which it now says nothing.
+        """
+        usual = self.steps.diagonal()
+        used = self.taps[0].any(axis=0)
+        ratio = (np.diff(eeg) ** 2).mean(axis=1) / np.where(used, usual, 1)
+        typical = np.sort(ratio[used])[used.sum() // 2]
+        failed = used & ((ratio > _FAILURE * typical) | (ratio < typical / _FAILURE))
+        if failed.any():
+            sound = used & ~failed
+            predictor = self.steps[np.ix_(failed, sound)] @ np.linalg.pinv(self.steps[np.ix_(sound, sound)], 1e-8)
+            eeg = eeg.copy()
+            eeg[failed] = predictor @ eeg[sound]
+        return eeg, self.taps[0][:, failed]
 
     def undo(self, white: Floats) -> Floats:
         """The (trials, channels, samples) that `apply` would turn into `white`."""
@@ -115,7 +136,8 @@ def whitener_for(background: Background) -> Whitener:
     error = linalg.solve(assumed, np.eye(lags * size, size), assume_a="pos").T
     error = np.linalg.solve(np.linalg.cholesky(error[:, :size]), error)
     taps = (error @ to_sphere).reshape(size, lags, channels).transpose(1, 0, 2)
-    return Whitener(np.ascontiguousarray(taps), error @ measured @ error.T)
+    step = np.eye(channels, lags * channels) - np.eye(channels, lags * channels, channels)
+    return Whitener(np.ascontiguousarray(taps), error @ measured @ error.T, step @ background.lagged @ step.T)
 
 
 def burst_weights(power: Floats, rate: float) -> Floats:

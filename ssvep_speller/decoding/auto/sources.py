@@ -27,6 +27,7 @@ _POWER = 3.0
 _MOST_SEARCHES = 8
 # A source whose fitted response holds less energy than this, in units of its noise, shows none.
 _LEAST_ENERGY = 60.0
+_CLEAR_PEAK = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,8 @@ def _fit(epochs: Epochs, setup: Setup, model: ResponseModel, structure: Structur
     background = noise.measure(trials, rate)
     whitener = noise.whitener_for(background)
     averages = average(trials, whitener, len(setup.frequencies), rate)
+    if _mislabelled(averages, setup.frequencies, rate):
+        return None
     structure = structure or model.structure(averages, stretch=0.0, find_delay=False)
     averages = averages.in_model_time(structure.timing)
     response = model.fit(averages, whitener, structure.display)
@@ -112,6 +115,21 @@ def _fit(epochs: Epochs, setup: Setup, model: ResponseModel, structure: Structur
     # Trials of unequal length are averaged white, where a trial's end leaves no step, and then coloured again.
     recording = Recording(whitener.undo(averages.means.swapaxes(1, 2)), averages.counts, background)
     return _Source(waveforms, structure, recording if complete else None)
+
+
+def _mislabelled(averages: Averages, frequencies: Floats, rate: float) -> bool:
+    """Whether many targets show a clear response, but mostly at the frequency of another target."""
+    present = np.flatnonzero(averages.counts.any(axis=1))
+    counts = averages.counts[present]
+    # The fundamental is left out, because alpha can outdo it.
+    lines = np.outer(frequencies, (2, 3)).ravel()
+    waves = np.exp(2j * np.pi * np.outer(np.arange(counts.shape[1]) / rate, lines)).astype(np.complex64)
+    sums = np.multiply(averages.means[present], counts[:, :, None], dtype=np.float32).swapaxes(1, 2)
+    power = (sums @ waves.view(np.float32)) ** 2 / counts.sum(axis=1)[:, None, None]
+    power = power.reshape(len(present), -1, len(frequencies), 4).sum(axis=(1, 3))
+    clear = power.max(axis=1) > _CLEAR_PEAK * np.median(power, axis=1)
+    right = frequencies[power.argmax(axis=1)] == frequencies[present]
+    return bool((clear & ~right).sum() > max(3 * (clear & right).sum(), len(present) / 3))
 
 
 def _typical(sources: Sequence[_Source]) -> Structure:

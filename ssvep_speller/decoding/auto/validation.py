@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.decoding.auto.matching import Match, Matcher, usual_delay
+from ssvep_speller.decoding.auto.matching import JITTERS, Match, Matcher, usual_delay
 from ssvep_speller.decoding.auto.trials import LATENCY, Trials
 
 _FOLDS = 4
 _MOST_TRIALS = 80
+# Log odds against each doubling of the jitter, per trial: a vague timing also excuses a weak template.
+_JITTER_COST = 0.15
 _SHARPNESS = 1.2
 _SHARPNESS_SPREAD = 0.2
 # Short windows have the errors from which a temperature can be told.
@@ -23,11 +25,13 @@ class HeldOut:
 
     Attributes:
         sharpness: The inverse temperature that makes the evidence most truthful.
+        jitter: The one of `JITTERS` under which the trials are most likely.
         trials: (trials,) indices of those tested.
         evidence: (trials, targets) at that sharpness.
     """
 
     sharpness: float
+    jitter: float
     trials: Ints
     evidence: Floats
 
@@ -42,20 +46,26 @@ def hold_out(
     tested = np.arange(len(trials))[-_MOST_TRIALS:]
     matchers = {fold: fit(trials.take(folds != fold)) for fold in np.unique(folds[tested])}
     each = trials.each()
-    labels, delay_prior = trials.labels[tested], usual_delay(rate)
+    labels = trials.labels[tested]
 
     def matches(samples: int) -> list[Match]:
         return [matchers[folds[index]].match(each[index][:, :samples]) for index in tested]
 
-    def evidence(matches: Sequence[Match], sharpness: float) -> Floats:
-        return np.array([match.evidence(delay_prior, sharpness) for match in matches])
+    def evidence(matches: Sequence[Match], sharpness: float, jitter: float) -> Floats:
+        prior = usual_delay(rate, jitter)
+        return np.array([match.evidence(prior, sharpness) for match in matches])
 
+    whole = matches(samples)
+    fits = [evidence(whole, 1, jitter)[np.arange(len(labels)), labels].sum() for jitter in JITTERS]
+    jitter = JITTERS[np.argmax(fits - _JITTER_COST * max(len(labels), 12) * np.arange(len(JITTERS)))]
     short = [matches(round((LATENCY + seconds) * rate)) for seconds in _SHORT_SECONDS]
     steps = np.linspace(-4, 2, 9)
     candidates = _SHARPNESS * np.exp(_SHARPNESS_SPREAD * steps)
-    losses = [np.mean([surprise(evidence(part, value), labels).sum() for part in short]) for value in candidates]
+    losses = [
+        np.mean([surprise(evidence(part, value, jitter), labels).sum() for part in short]) for value in candidates
+    ]
     sharpness = float(candidates[np.argmin(losses + steps**2 / 2)])
-    return HeldOut(sharpness, tested, evidence(matches(samples), sharpness))
+    return HeldOut(sharpness, jitter, tested, evidence(whole, sharpness, jitter))
 
 
 def surprise(evidence: Floats, labels: Ints) -> Floats:
