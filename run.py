@@ -97,7 +97,9 @@ def missing_packages(wanted: tuple[str, ...]) -> list[str]:
 
 def install_system_packages(wanted: tuple[str, ...]) -> None:
     """On Debian and its kin. A failure is no reason to stop: the command at hand may not need the package."""
-    missing = missing_packages(wanted) if LINUX and shutil.which("apt-get") else []
+    if sys.platform != "linux":
+        return
+    missing = missing_packages(wanted) if shutil.which("apt-get") else []
     if not missing:
         return
     say(f"Installing system packages with apt-get: {' '.join(missing)}")

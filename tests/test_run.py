@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import tomllib
-import venv
 from importlib import metadata
 from pathlib import Path
 
@@ -114,14 +113,15 @@ def test_finds_another_python_or_says_how_to_get_one(tmp_path, monkeypatch):
     assert run.find_python() == [str(tmp_path / "versions/3.12.1/bin/python")]
 
 
-def test_a_venv_without_pip_gets_it_and_keeps_its_contents(tmp_path, monkeypatch):
-    venv.create(tmp_path)
-    (tmp_path / "mine").touch()
-    monkeypatch.setattr(run, "PYTHON", str(tmp_path / Path(run.PYTHON).relative_to(run.VENV)))
-    monkeypatch.setattr(run, "VENV", tmp_path)
-    run.create_venv()
-    assert run.output_of(run.PYTHON, "-m", "pip", "--version").startswith("pip ")
-    assert (tmp_path / "mine").exists()
+@posix_only
+@pytest.mark.parametrize(("version", "status", "asked"), [("3.12", 0, "-m ensurepip\n"), ("3.13", 1, "Delete that")])
+def test_a_users_own_venv_is_never_cleared(checkout, version, status, asked):
+    python = checkout.root / ".venv/bin/python"
+    program(python, f'case "$*" in -c*) echo {version};; *--version) exit 1;; *) echo "$*";; esac')
+    done, _ = checkout("doctor")
+    assert (done.returncode, python.exists()) == (status, True)
+    assert asked in done.stderr
+    assert "--clear" not in done.stderr
 
 
 def test_windows_with_python_312_leaves_out_only_pywinhook(tmp_path, monkeypatch):
