@@ -46,12 +46,13 @@ def cohort(
     """Write an epochs file for each simulated person, day and electrode type."""
     from ssvep_speller.acquisition.simulation.cohort import simulate_cohort
     from ssvep_speller.config.layout_file import load_layout
+    from ssvep_speller.core.epochs import Electrode
     from ssvep_speller.core.epochs_file import save_epochs
 
     output = Output(as_json)
     settings = settings_from(config, assignments, layout=layout)
     usual = _Electrode.DRY if settings.headset.electrode == "dry" else _Electrode.WET
-    kinds = [kind.value for kind in dict.fromkeys(electrode or [usual])]
+    kinds: list[Electrode] = [kind.value for kind in dict.fromkeys(electrode or [usual])]
     keyboard = load_layout(settings.layout)
     files = []
     for epochs in simulate_cohort(settings.simulation, keyboard, people, blocks, seconds, days, kinds, idle_trials):
