@@ -15,7 +15,8 @@ from ssvep_speller.decoding.language_prior import UPTAKE, evenly, key_probabilit
 
 PHRASE, SPEAK, COPY, CLEAR = "phrase", "speak", "copy", "clear"
 _UNDO_DEPTH = 200
-_WORTH_READING = 0.1  # A less likely word saves less time than it takes to read.
+_SECONDS_SAVED = 1.3  # By taking a word now and not a letter or two later.
+_ALWAYS_OFFERED = 0.25
 _AWAY_AGAIN = 0.5  # The prior of looking away, after a trial that selected nothing.
 _PAGE_READING = 3  # A new page takes as long to find one's way on as this many suggestions.
 
@@ -199,8 +200,10 @@ class Composer:
         if draft.text.endswith(tuple(CLOSING)):
             return []
         spent = draft.passed | {stem(draft.text).lower()}
+        # A less likely word saves less time than it takes to read.
+        worth_reading = min(self._settings.reading_time / _SECONDS_SAVED, _ALWAYS_OFFERED)
         return [
             completion.word
             for completion in self._prediction.completions
-            if completion.probability >= _WORTH_READING and completion.word not in spent
+            if completion.probability >= worth_reading and completion.word not in spent
         ]

@@ -21,7 +21,7 @@ class SpellingSettings(Section):
     learn_words: bool = True
     """Add what the participant types to their own words, which are favoured from then on."""
     reading_time: float = Field(0.2, ge=0, le=5)
-    """Seconds added to the gaze shift for each new suggestion."""
+    """Seconds added to the gaze shift for each new suggestion. With less, less likely words are offered too."""
     phrases: str = ""
     """Path of a text file with one phrase per line, for the phrase keys. Empty means the built-in English ones."""
     pause_after: float = Field(20.0, ge=1, le=3600)

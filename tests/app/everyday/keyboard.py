@@ -35,4 +35,5 @@ class Keyboard(Composer):
 
     def cue(self):
         shown = {"typed": self.text, "labels": self.labels, "flickering": self.flickering}
-        return Cue(trial=self.trial, seconds=0.5, frequencies=(), phases=(), **shown)
+        codes = {"frequencies": tuple(self.layout.frequencies), "phases": tuple(self.layout.phases)}
+        return Cue(trial=self.trial, seconds=0.5, **shown, **codes)

@@ -55,11 +55,15 @@ def test_words_that_were_passed_over_make_room_for_others():
 
 
 def test_reading_time_is_given_for_each_new_word():
-    keys = Keyboard(text="I W", reading_time=0.3)
-    assert keys.labels[:3] == ("WAS ", "WOULD ", "blank")
-    assert keys.reading_seconds == pytest.approx(0.6)
+    keys = Keyboard(text="I W", reading_time=0.05)
+    assert keys.labels[:3] == ("WAS ", "WOULD ", "WANT ")
+    assert keys.reading_seconds == pytest.approx(0.15)
     keys.select(None)
     assert keys.reading_seconds == 0
+
+
+def test_a_slow_reader_is_offered_only_the_likeliest_words():
+    assert Keyboard(text="I W", reading_time=1).labels[:3] == ("WAS ", "blank", "blank")
 
 
 def test_backspace_follows_the_doubt_about_the_last_selection():
