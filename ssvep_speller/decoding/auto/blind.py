@@ -8,8 +8,7 @@ import numpy as np
 from scipy import linalg, signal
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto.alpha import ALPHA_BAND, alpha_discount
-from ssvep_speller.decoding.auto.design import HARMONICS
+from ssvep_speller.decoding.auto.design import HARMONICS, in_alpha_band
 from ssvep_speller.decoding.auto.noise import FLOOR, burst_weights, in_band_covariance, sphering, with_past
 
 # Signal-to-noise ratio that one second of a typical response reaches in each spatial dimension.
@@ -19,18 +18,20 @@ _SPECTRUM_SECONDS = 0.024
 _SPATIAL_LAGS = 2
 _SPATIAL_PRIOR_SECONDS = 0.2
 _SKIPPED_SECONDS = 0.04
-_SHARPNESS = 0.8
-_ALPHA_CHANCE = 0.3
+# One trial gives a rough noise model, so its evidence is tempered, and no key gets the benefit of the doubt.
+_SHARPNESS = 0.75
+_MARGIN = 0.7
+# Prior odds of alpha at a given frequency that the noise model misses. They cap what a fundamental can prove.
+_ALPHA_CHANCE = 0.05
 
 
 class BlindMatcher:
     """Looks for harmonics of any phase, and for `shapes`: (targets, samples, columns) that sources suggest."""
 
     def __init__(self, frequencies: Floats, rate: float, samples: int, shapes: Floats | None = None) -> None:
-        self._frequencies = frequencies
         self._rate = rate
         self._skipped = round(_SKIPPED_SECONDS * rate)
-        self._in_alpha = (frequencies > ALPHA_BAND[0]) & (frequencies < ALPHA_BAND[1])
+        self._in_alpha = in_alpha_band(frequencies)
         times = np.arange(samples) / rate
         lines = np.outer(frequencies, np.arange(1, len(HARMONICS) + 1))
         spread = np.sqrt(np.array(HARMONICS) * _STRENGTH / rate) * (lines < 0.48 * rate)
@@ -66,10 +67,8 @@ class BlindMatcher:
         if self._in_alpha.any():
             # The first two columns are the fundamental, which alone may as well be alpha.
             alpha = ratios(explained[self._in_alpha, :2], costs[self._in_alpha, :2].sum(axis=1))
-            evidence -= alpha_discount(
-                alpha, self._frequencies[self._in_alpha], self._frequencies, samples / self._rate, _ALPHA_CHANCE
-            )
-        return _SHARPNESS * evidence
+            evidence[self._in_alpha] -= np.logaddexp(0, alpha + np.log(_ALPHA_CHANCE))
+        return _SHARPNESS * evidence - _MARGIN
 
     def _history(self, sphered: Floats) -> tuple[Floats, Floats]:
         """Samples with a flattened spectrum below their predecessors, and the prior's share of their scatter."""

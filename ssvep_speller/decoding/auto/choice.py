@@ -93,11 +93,14 @@ class _Chooser:
         by_template = validation.surprise(held_out.evidence, tested.labels).sum()
         by_frequency = validation.surprise(self._blind_evidence(tested), tested.labels).sum()
         by_chance = len(tested) * np.log(len(self._setup.frequencies))
-        if by_frequency + _UNLOCKED_ODDS < min(by_template, by_chance):
+        jittery = held_out.jitter_proven and held_out.jitter >= _NOTABLE_JITTER
+        # Templates get the benefit of the doubt, unless the markers are known to wander.
+        doubt = -_UNLOCKED_ODDS if jittery else _UNLOCKED_ODDS
+        if by_frequency + _UNLOCKED_ODDS < by_chance and by_frequency + doubt < by_template:
             return self._unlocked(tested, (*notes, _NOT_LOCKED))
         if by_template >= by_chance:
             notes += (_NO_RESPONSE,)
-        elif held_out.jitter >= _NOTABLE_JITTER:
+        elif jittery:
             notes += (_JITTERY.format(1000 * held_out.jitter),)
         calibration = Calibration(trials, structure, held_out.sharpness, held_out.jitter)
         return Calibrated(self._setup, fitting, calibration, self._report(tested, held_out.evidence, notes))

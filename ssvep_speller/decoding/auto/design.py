@@ -11,10 +11,12 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy import linalg, signal
 
-from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.arrays import Bools, Floats
 
 # Power expected of each harmonic after whitening, relative to the first. The data revise it.
 HARMONICS = (1.0, 0.7, 0.3, 0.1, 0.05)
+# Fundamentals between these frequencies may be mere alpha, which comes whether or not a key is looked at.
+_ALPHA_BAND = (7.9, 12.9)
 # How a 60 Hz screen may have drawn the flicker. The square waves differ in frames that fall on an edge.
 _LUMINANCES: dict[str, Callable[[Floats], Floats]] = {
     "sine": lambda angle: (1 + np.sin(angle)) / 2,
@@ -87,6 +89,11 @@ def flicker_groups(
     for name in DISPLAYS:
         groups.append(Group(name, principal(partial(changes, name), len(frequencies), samples, rate), 0.3))
     return tuple(groups)
+
+
+def in_alpha_band(frequencies: Floats) -> Bools:
+    """(targets,) whether alpha can pass for the fundamental."""
+    return (frequencies > _ALPHA_BAND[0]) & (frequencies < _ALPHA_BAND[1])
 
 
 def principal(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.decoding.auto.alpha import ALPHA_BAND, alpha_discount
+from ssvep_speller.decoding.auto.design import in_alpha_band
 from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
 from ssvep_speller.decoding.auto.response import Response
 from ssvep_speller.decoding.auto.timing import Timing
@@ -14,8 +14,8 @@ from ssvep_speller.decoding.interface import Setup
 # Standard deviations, in seconds, by which a response may wander against its marker. The first is usual.
 JITTERS = (0.0025, 0.005, 0.01, 0.02, 0.04)
 
-_RHYTHM_HZ = np.arange(*ALPHA_BAND, 0.2)
-_ALPHA_CHANCE = 0.03
+# Prior odds of more alpha at a given frequency than the model of the background allows.
+_ALPHA_CHANCE = 0.02
 # Beyond these multiples of the usual noise power, the unit or the gain has changed.
 _SAME_UNIT = (0.2, 50.0)
 _LONGEST_DELAY = 0.056
@@ -89,7 +89,7 @@ class Matcher:
         self._whitener = whitener
         self._patterns = response.patterns
         self._rate = rate = setup.sampling_rate
-        self._frequencies = setup.frequencies
+        self._in_alpha = in_alpha_band(setup.frequencies)
         self._foreign = foreign
         self._delays = delays_at(rate)
         self._reach = int(self._delays[-1])
@@ -99,7 +99,11 @@ class Matcher:
         self._templates = np.ascontiguousarray(padded.transpose(1, 2, 0))
         self._usual = whitener.covariance + 1e-3 * np.eye(len(whitener.covariance))
         self._to_usual = np.linalg.inv(np.linalg.cholesky(self._usual))
-        angles = 2 * np.pi * np.outer(np.arange(templates.shape[1]) / rate, _RHYTHM_HZ).astype(np.float32)
+        angles = (
+            2
+            * np.pi
+            * np.outer(np.arange(templates.shape[1]) / rate, setup.frequencies[self._in_alpha]).astype(np.float32)
+        )
         self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)])
 
     def match(self, eeg: Floats) -> Match:
@@ -146,11 +150,12 @@ class Matcher:
 
     def _alpha(self, components: Floats, root: Floats, weights: Floats) -> Floats:
         amplitudes = np.linalg.solve(root, components.T @ self._alpha_waves[: len(weights)])
-        power = (amplitudes**2).reshape(2 * len(root), -1).sum(axis=0) / weights.sum()
+        power = (amplitudes**2).reshape(2 * len(root), self._in_alpha.sum()).sum(axis=0) / weights.sum()
         # Noise alone gives a power of one per component; the rhythm's own is taken at its most likely value.
         excess = np.maximum(power / len(root), 1)
-        rhythms = len(root) * (excess - 1 - np.log(excess))
-        return alpha_discount(rhythms, _RHYTHM_HZ, self._frequencies, len(weights) / self._rate, _ALPHA_CHANCE)
+        discount = np.zeros(len(self._in_alpha))
+        discount[self._in_alpha] = np.logaddexp(0, len(root) * (excess - 1 - np.log(excess)) + np.log(_ALPHA_CHANCE))
+        return discount
 
 
 def _log_sum(logs: Floats) -> Floats:

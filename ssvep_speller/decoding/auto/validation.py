@@ -11,8 +11,10 @@ from ssvep_speller.decoding.auto.trials import LATENCY, Trials
 
 _FOLDS = 4
 _MOST_TRIALS = 80
-# Log odds against each doubling of the jitter, per trial: a vague timing also excuses a weak template.
-_JITTER_COST = 0.15
+# Log odds against each doubling of the jitter.
+_JITTER_COST = 2.0
+# A vague timing also excuses a weak template, so only this much log evidence per trial proves jitter.
+_JITTER_PROOF = 0.5
 _SHARPNESS = 1.2
 _SHARPNESS_SPREAD = 0.2
 # Short windows have the errors from which a temperature can be told.
@@ -26,12 +28,14 @@ class HeldOut:
     Attributes:
         sharpness: The inverse temperature that makes the evidence most truthful.
         jitter: The one of `JITTERS` under which the trials are most likely.
+        jitter_proven: Whether they are so much more likely that the markers must be to blame.
         trials: (trials,) indices of those tested.
         evidence: (trials, targets) at that sharpness.
     """
 
     sharpness: float
     jitter: float
+    jitter_proven: bool
     trials: Ints
     evidence: Floats
 
@@ -57,7 +61,7 @@ def hold_out(
 
     whole = matches(samples)
     fits = [evidence(whole, 1, jitter)[np.arange(len(labels)), labels].sum() for jitter in JITTERS]
-    jitter = JITTERS[np.argmax(fits - _JITTER_COST * max(len(labels), 12) * np.arange(len(JITTERS)))]
+    jitter = JITTERS[np.argmax(fits - _JITTER_COST * np.arange(len(JITTERS)))]
     short = [matches(round((LATENCY + seconds) * rate)) for seconds in _SHORT_SECONDS]
     steps = np.linspace(-4, 2, 9)
     candidates = _SHARPNESS * np.exp(_SHARPNESS_SPREAD * steps)
@@ -65,7 +69,13 @@ def hold_out(
         np.mean([surprise(evidence(part, value, jitter), labels).sum() for part in short]) for value in candidates
     ]
     sharpness = float(candidates[np.argmin(losses + steps**2 / 2)])
-    return HeldOut(sharpness, jitter, tested, evidence(whole, sharpness, jitter))
+    return HeldOut(
+        sharpness,
+        jitter,
+        bool(max(fits) - fits[0] > _JITTER_PROOF * len(labels)),
+        tested,
+        evidence(whole, sharpness, jitter),
+    )
 
 
 def surprise(evidence: Floats, labels: Ints) -> Floats:
