@@ -61,8 +61,9 @@ class FilterBank:
         if length <= _LONGEST_MATRIX and (often or len(rows) > 2 * length):
             bands = np.empty((len(self), len(rows), length - start))
             single = rows.astype(np.float32)
+            # BLAS is much quicker with the taller factor on the left.
             for band, matrix in zip(bands, self._matrix(length, start), strict=True):
-                band[:] = single @ matrix
+                band[:] = single @ matrix.T if len(rows) > length else (matrix @ single.T).T
         else:
             bands = self._run(rows, start)
         return bands.reshape(len(self), *eeg.shape[:-1], length - start)
@@ -77,7 +78,7 @@ class FilterBank:
 
     def _make_matrix(self, length: int, start: int) -> Floats:
         # With the offset gone, single precision is finer than any amplifier, and twice as quick.
-        return self._run(np.eye(length), start).astype(np.float32)
+        return self._run(np.eye(length), start).mT.astype(np.float32, order="C")
 
     def _run(self, rows: Floats, start: int) -> Floats:
         length = rows.shape[1]

@@ -94,28 +94,24 @@ def cca(cross: Floats, first: Floats, second: Floats, count: int = 1) -> tuple[F
 def first_correlation(cross: Floats, left: Floats, right: Floats) -> Floats:
     """(...) the largest correlation of `canonical`, which is quicker to find without its filters."""
     white = left @ cross @ right
-    square = white @ white.mT
-    return np.sqrt(np.abs(inner(square, _projector(square))))
-
-
-def _projector(matrix: Floats) -> Floats:
-    """v v' for the leading eigenvector v of positive semi-definite matrices, by raising them to the power 1024.
-
-    On hundreds of tiny matrices this is several times quicker than LAPACK. It mixes in a second eigenvector only
-    if its eigenvalue is within about 1 % of the first, when either serves.
-    """
-    for _ in range(2):
-        matrix = _unit_trace(matrix)
-        for _ in range(5):
-            matrix = matrix @ matrix
-    return _unit_trace(matrix)
-
-
-def _unit_trace(matrix: Floats) -> Floats:
-    return ratio(matrix, np.einsum("...ii", matrix)[..., None, None])
+    square = white @ white.mT.copy()
+    norm = np.sqrt(inner(square, square))
+    raised = _squared(square * ratio(np.ones(1), norm)[..., None, None], 7)
+    # The 256-norm of the eigenvalues. The correlation errs by 0.14 % if two are equal, and by 1e-6 if 3 % apart.
+    result: Floats = np.sqrt(norm * inner(raised, raised) ** (1 / 256))
+    return result
 
 
 def _dominant(matrix: Floats) -> Floats:
-    projector = _projector(matrix)
-    column = np.einsum("...ii->...i", projector).argmax(axis=-1)
-    return unit_columns(np.take_along_axis(projector, column[..., None, None], axis=-1))
+    """`leading` for positive semi-definite matrices. It mixes eigenvectors whose values are within 1 %."""
+    for _ in range(2):
+        matrix = _squared(matrix * ratio(np.ones(1), np.einsum("...ii", matrix))[..., None, None], 5)
+    column = np.einsum("...ii->...i", matrix).argmax(axis=-1)
+    return unit_columns(np.take_along_axis(matrix, column[..., None, None], axis=-1))
+
+
+def _squared(matrix: Floats, times: int) -> Floats:
+    """A high power keeps only the leading eigenvector, and on hundreds of tiny matrices is quicker than LAPACK."""
+    for _ in range(times):
+        matrix = matrix @ matrix
+    return matrix

@@ -55,7 +55,7 @@ def _features(context: Context, trials: Trials) -> Callable[[Window], Floats]:
     cross = references.cross(summary.means)
     by_reference = linalg.cca(cross, summary.evoked, references.covariance(trials.samples), count)[0]
 
-    by_repetition = whitener @ linalg.leading(whitener @ summary.evoked @ whitener, count)
+    by_repetition = linalg.generalised(summary.evoked, summary.total, count)
     variance = np.sum(by_repetition * (summary.evoked @ by_repetition), axis=-2, keepdims=True)
     by_repetition = linalg.ratio(by_repetition, np.sqrt(np.abs(variance)))
     between = (summary.evoked.mean(axis=1) - linalg.covariance(summary.means.mean(axis=1)))[:, None]

@@ -36,8 +36,8 @@ def scrambled(window: Window, targets: int, rate: float) -> Iterator[Window]:
     bins = 1 + 2 * round(_SMOOTHING_HZ / 2 * window.samples / rate)
 
     def envelope(spectra: Floats) -> Floats:
-        smooth: Floats = uniform_filter1d(np.sum(np.abs(spectra) ** 2, axis=1, keepdims=True), bins)
-        return np.sqrt(np.abs(smooth))
+        smooth: Floats = np.sqrt(np.abs(uniform_filter1d(np.sum(np.abs(spectra) ** 2, axis=1, keepdims=True), bins)))
+        return smooth
 
     for seed in range((_FEWEST_SCORES - 1) // targets):
         signs = np.random.default_rng(seed).permutation(np.resize([1.0, -1.0], stretches[-1] + 1))

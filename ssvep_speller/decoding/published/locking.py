@@ -36,7 +36,7 @@ def loses_phase(context: Context, epochs: Epochs) -> bool:
     data = filtered(context, epochs, epochs.eeg[kept, :, : epochs.start + samples], bands=1)[0]
     waves = context.references.data[0, labels, :, :samples]
     # Trial, channel, and the trial at whose frequency and phase it is measured.
-    spectra = data @ waves[:, context.settings.harmonics].T - 1j * (data @ waves[:, 0].T)
+    spectra = np.tensordot(data, waves[:, context.settings.harmonics].T, 1) - 1j * np.tensordot(data, waves[:, 0].T, 1)
     own, other = np.einsum("ici->ic", spectra), spectra.transpose(0, 2, 1)[unrelated]
     # The filter is chosen by power alone, so it cannot make phases agree.
     weights = linalg.generalised((own.conj().T @ own).real, (other.conj().T @ other).real / len(other))[:, 0]

@@ -38,7 +38,7 @@ class Window:
     def __init__(self, data: Floats) -> None:
         self.data = data
         self.samples: int = data.shape[-1]
-        self._columns = np.ascontiguousarray(data.mT, dtype=np.float32)
+        self.single = data.astype(np.float32)
         self._crosses: dict[Signals, Floats] = {}
 
     @cached_property
@@ -56,8 +56,11 @@ class Window:
         if signals not in self._crosses:
             bands, targets, rows, longest = signals.data.shape
             stacked = signals.data.reshape(bands, targets * rows, longest)[..., : self.samples]
-            products = np.divide(stacked @ self._columns, self.samples, dtype=float)
-            self._crosses[signals] = products.reshape(len(self.data), targets, rows, -1).mT
+            # Where all bands share the signals, as they do the references, one wide product serves them all.
+            products = stacked @ self.single.reshape(bands, -1, self.samples).mT
+            products = products.reshape(bands, targets, rows, -1, self.data.shape[1]).transpose(0, 3, 1, 4, 2)
+            cross = np.divide(products, self.samples, dtype=float, order="C")
+            self._crosses[signals] = cross.reshape(len(self.data), targets, -1, rows)
         return self._crosses[signals]
 
     def canonical(self, signals: Signals, count: int = 1) -> tuple[Floats, Floats]:
@@ -89,9 +92,23 @@ class Match:
         self._templates = templates
 
     def __call__(self, window: Window) -> Floats:
+        return self._normalised(window, linalg.inner(self._across, window.cross(self._templates)))
+
+    def folded(self) -> Scorer:
+        """The same scorer, several times quicker, for the memory of a second set of templates with the filters in."""
+        # Time comes before channels, so that any window uses one unbroken stretch of a row.
+        kernels = self._templates.data.mT @ self._across.mT.astype(np.float32)
+        rows = kernels.reshape(*kernels.shape[:2], -1)
+
+        def score(window: Window) -> Floats:
+            trial = window.single.mT.reshape(len(rows), -1, 1)
+            return self._normalised(window, (rows[..., : trial.shape[1]] @ trial)[..., 0] / window.samples)
+
+        return score
+
+    def _normalised(self, window: Window, shared: Floats) -> Floats:
         trial_power = linalg.inner(self._left, window.covariance)
         template_power = linalg.inner(self._right, self._templates.covariance(window.samples))
-        shared = linalg.inner(self._across, window.cross(self._templates))
         return linalg.ratio(shared, np.sqrt(np.abs(trial_power * template_power)))
 
 

@@ -22,15 +22,9 @@ def tdca(context: Context, trials: Trials) -> Scorer:
     """
     references, samples = context.references, trials.samples
     bases = references.whitener(samples)[0] @ linalg.centred(references.data[0, ..., :samples]) / np.sqrt(samples)
-    bands = zip(trials.data, trials.means, strict=True)
-    filters = np.stack(
-        [_discriminant(data, means, trials, bases, context.settings.components) for data, means in bands]
-    )
-    if context.settings.unit_length:
-        filters = linalg.unit_columns(filters)
-    templates = context.templates(
-        np.stack([band.T @ _delayed(means, samples) for band, means in zip(filters, trials.means, strict=True)])
-    )
+    bands = [_discriminant(context, *band, trials, bases) for band in zip(trials.data, trials.means, strict=True)]
+    filters, filtered_means = (np.stack(part) for part in zip(*bands, strict=True))
+    templates = context.templates(filtered_means)
 
     @cache
     def projected_templates(length: int) -> tuple[Floats, Floats]:
@@ -45,7 +39,7 @@ def tdca(context: Context, trials: Trials) -> Scorer:
         outputs = Window(linalg.centred(filters.mT @ _delayed(padded, length)))
         projected = outputs.cross(references) @ references.whitener(length)
         wanted, template_power = projected_templates(length)
-        shared = linalg.inner(outputs.data[:, None].astype(np.float32), templates.data[..., :length]) / length
+        shared = linalg.inner(outputs.single[:, None], templates.data[..., :length]) / length
         power = np.trace(outputs.covariance, axis1=2, axis2=3) + linalg.inner(projected, projected)
         return linalg.ratio(shared + linalg.inner(projected, wanted), np.sqrt(power * template_power))
 
@@ -57,8 +51,10 @@ def _delayed(data: Floats, samples: int) -> Floats:
     return sliding_window_view(data, samples, axis=-1).reshape(*data.shape[:-2], -1, samples)
 
 
-def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, components: int) -> Floats:
-    """One band's (C (delays + 1), components) filters. `bases` are the (K, 2H, N) orthonormal references."""
+def _discriminant(
+    context: Context, data: Floats, means: Floats, trials: Trials, bases: Floats
+) -> tuple[Floats, Floats]:
+    """One band's (C (delays + 1), J) filters and (K, J, N) templates. `bases` are orthonormal references."""
     templates = _delayed(means, trials.samples)
     weights = templates @ bases.mT
     size = templates.shape[1]
@@ -70,4 +66,7 @@ def _discriminant(data: Floats, means: Floats, trials: Trials, bases: Floats, co
         residuals = _delayed(data[trials.labels == label] - mean, trials.samples)
         projected = residuals @ basis.T
         within += (residuals @ residuals.mT + projected @ projected.mT).sum(axis=0) / len(data)
-    return linalg.generalised(between, within, components)
+    filters = linalg.generalised(between, within, context.settings.components)
+    if context.settings.unit_length:
+        filters = linalg.unit_columns(filters)
+    return filters, filters.T @ templates

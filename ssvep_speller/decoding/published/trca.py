@@ -24,9 +24,9 @@ def trca_filters(summary: Summary, groups: Floats | None = None) -> Floats:
     """
     counts = summary.counts[:, None, None]
     summed, own = counts**2 * summary.evoked, counts * summary.total
-    if groups is not None:
-        summed, own = joined(groups, summed), joined(groups, own)
-    return linalg.generalised(summed, own)
+    if groups is None:
+        return linalg.generalised(summed, own)
+    return linalg.generalised(joined(groups, summed), joined(groups, own))
 
 
 def source_filters(context: Context, summary: Summary, groups: Floats | None = None) -> Floats:
@@ -40,12 +40,14 @@ def source_filters(context: Context, summary: Summary, groups: Floats | None = N
 
 def trca(context: Context, trials: Trials, ensemble: bool = False) -> Scorer:
     """Nakanishi et al. 2018: corr(w_k'X, w_k'T_k), or with the filters of all targets."""
-    return Match(context.templates(trials.means), trca_filters(trials.summary), ensemble=ensemble)
+    return Match(context.templates(trials.means), trca_filters(trials.summary), ensemble=ensemble).folded()
 
 
 def ms_etrca(context: Context, trials: Trials) -> Scorer:
     """Wong et al. 2020: eTRCA with each filter learnt from two neighbouring targets."""
-    return Match(context.templates(trials.means), trca_filters(trials.summary, context.neighbours(2)), ensemble=True)
+    return Match(
+        context.templates(trials.means), trca_filters(trials.summary, context.neighbours(2)), ensemble=True
+    ).folded()
 
 
 def lst_etrca(context: Context, sources: Iterable[Epochs]) -> Fit:
@@ -70,6 +72,6 @@ def lst_etrca(context: Context, sources: Iterable[Epochs]) -> Fit:
             counts += members.sum(axis=1)
         means = sums / counts[:, None, None]
         pooled = Summary(means, linalg.covariance(means), total / counts[:, None, None], counts)
-        return Match(context.templates(means), trca_filters(pooled), ensemble=True)
+        return Match(context.templates(means), trca_filters(pooled), ensemble=True).folded()
 
     return fit

@@ -13,6 +13,8 @@ from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding import linalg
 from ssvep_speller.decoding.published.context import Context, joined
 
+_OFTEN_VALUES = 100_000
+
 
 @dataclass(frozen=True, eq=False)
 class Summary:
@@ -128,7 +130,8 @@ def filtered(context: Context, epochs: Epochs, eeg: Floats, bands: int | None = 
     """(M, ..., samples from the window's start) for raw `eeg` of these epochs, given no more lead-in than live."""
     skipped = max(0, epochs.start - context.setup.start)
     bank = context.bank if bands is None else context.bank_of(bands)
-    return bank.apply(eeg[..., skipped:], epochs.start - skipped)
+    # Whole recordings tend to come in one length, whether they are stored people or the folds of a calibration.
+    return bank.apply(eeg[..., skipped:], epochs.start - skipped, often=eeg.size > _OFTEN_VALUES)
 
 
 def cut(context: Context, epochs: Epochs, samples: int, needed: int = 1, spare: int = 0) -> Trials:
