@@ -64,9 +64,7 @@ def main():
     options = parser.parse_args()
     test, calibration = record(0, 1, 4.0, seed=1), record(0, 1, 1.45)
     people = [record(person + 1, options.blocks, 1.45) for person in range(options.people)]
-    print(
-        f"40 targets, 9 channels, 5 bands, one calibration block; {len(people)} people stored, {options.blocks} block(s)."
-    )
+    print(f"40 targets, 9 channels, 5 bands, one calibration block; {len(people)} people of {options.blocks} block(s).")
     print("Targets: ready in 2 s and 1000 MB, time in proportion to people at most, a 1 s decision in 30 ms. CPU time.")
     print("| Method | Before calibration ends, s: a quarter of the people / all | Ready, s | Decision, ms: "
           "1 s / dynamic at 4 s |\n|---|---|---|---|")  # fmt: skip

@@ -11,10 +11,21 @@ from ssvep_speller.decoding.published.context import Context, joined
 from ssvep_speller.decoding.published.signals import Match, Scorer, Window, sum_of_squares
 from ssvep_speller.decoding.published.trials import Summary, Trials, summarise_source
 
+_SAMPLED_TRIALS = 20
+
 
 def fbcca(context: Context, _: Iterable[Epochs] = ()) -> Scorer:
     """Lin et al. 2007 with one band, Chen et al. 2015 with several: the first correlation of cca(X, Y_k)."""
     return lambda window: window.first_correlation(context.references)
+
+
+def fbcca_accuracy(context: Context, trials: Trials) -> float:
+    """How often FBCCA finds the right frequency, in trials spread over the set."""
+    picks = np.unique(np.linspace(0, len(trials.labels) - 1, _SAMPLED_TRIALS).astype(int))
+    scores = np.array([Window(trials.data[:, pick]).first_correlation(context.references) ** 2 for pick in picks])
+    frequencies = context.setup.frequencies
+    found = frequencies[np.argmax(context.bank.weights @ scores, axis=1)]
+    return float(np.mean(found == frequencies[trials.labels[picks]]))
 
 
 def reference_filters(context: Context, means: Floats, groups: Floats | None = None) -> tuple[Floats, Floats]:

@@ -8,13 +8,12 @@ import numpy as np
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding import linalg
-from ssvep_speller.decoding.published.cca import reference_filters
+from ssvep_speller.decoding.published.cca import fbcca_accuracy, reference_filters
 from ssvep_speller.decoding.published.context import Context
 from ssvep_speller.decoding.published.signals import Match, Scorer, Window
-from ssvep_speller.decoding.published.trials import Trials, cut
+from ssvep_speller.decoding.published.trials import cut
 
 _BEST_PEOPLE = 5
-_RANKING_TRIALS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ def cssft(context: Context, sources: Iterable[Epochs]) -> Scorer:
     for source in sources:
         trials = cut(context, source, context.span)
         match = Match(context.references, *reference_filters(context, trials.means))
-        donors.append(_Donor(_accuracy(context, trials), match, trials.summary.present))
+        donors.append(_Donor(fbcca_accuracy(context, trials), match, trials.summary.present))
         donors = sorted(donors, key=lambda donor: -donor.accuracy)[:_BEST_PEOPLE]
     people = np.sum([donor.present for donor in donors], axis=0)
 
@@ -39,13 +38,3 @@ def cssft(context: Context, sources: Iterable[Epochs]) -> Scorer:
         return window.first_correlation(context.references) ** 2 + linalg.ratio(transferred, people)
 
     return score
-
-
-def _accuracy(context: Context, trials: Trials) -> float:
-    """FBCCA's accuracy on trials spread over the recording."""
-    picks = np.unique(np.linspace(0, len(trials.labels) - 1, _RANKING_TRIALS).astype(int))
-    scores = [Window(trials.data[:, pick]).first_correlation(context.references) ** 2 for pick in picks]
-    frequencies = context.setup.frequencies
-    return float(
-        np.mean(frequencies[np.argmax(context.bank.weights @ scores, axis=1)] == frequencies[trials.labels[picks]])
-    )

@@ -4,8 +4,9 @@ import numpy as np
 
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding import linalg
+from ssvep_speller.decoding.published.cca import fbcca_accuracy
 from ssvep_speller.decoding.published.context import Context
-from ssvep_speller.decoding.published.trials import filtered, labels_of, reach
+from ssvep_speller.decoding.published.trials import cut, filtered, labels_of, reach
 
 _SECONDS = 1.5
 _MOST_TRIALS = 80
@@ -13,6 +14,7 @@ _NEAR_HZ = 0.55
 _FEWEST_PAIRS = 8
 _LOWEST_POWER_RATIO = 3.0
 _LOWEST_AGREEMENT = 0.35
+_TIMES_CHANCE, _ENOUGH_ACCURACY = 6.5, 0.75
 
 
 def loses_phase(context: Context, epochs: Epochs) -> bool:
@@ -44,4 +46,8 @@ def loses_phase(context: Context, epochs: Epochs) -> bool:
     if np.median(np.abs(responses) ** 2) < _LOWEST_POWER_RATIO:
         return False
     products = np.outer(responses, responses.conj())[pairs]
-    return bool(np.abs(np.mean(np.exp(1j * np.angle(products)))) < _LOWEST_AGREEMENT)
+    if np.abs(np.mean(np.exp(1j * np.angle(products)))) >= _LOWEST_AGREEMENT:
+        return False
+    # Alpha waves can pass for a strong response of random phase, but FBCCA does not decode them.
+    needed = min(_ENOUGH_ACCURACY, _TIMES_CHANCE / len(np.unique(context.setup.frequencies)))
+    return fbcca_accuracy(context, cut(context, epochs.take(kept), samples)) >= needed
