@@ -66,25 +66,27 @@ def channel_events(name: str, values: Floats) -> Events:
 def cut_trials(
     recording: Continuous, layout: Layout, timing: TimingSettings, flicker: float | None, say: Callable[[str], None]
 ) -> Epochs:
-    """One trial per code of the layout. Unless `flicker` gives its seconds, each ends by the next one's onset."""
+    """One trial per code of the layout. It ends one latency after its flicker, since the response lags by that.
+
+    Unless `flicker` gives its seconds, a flicker is taken to end by the next one's onset.
+    """
     if flicker is not None and not 0 < flicker <= _LONGEST_FLICKER_SECONDS:
         raise InputError(f"--flicker is {flicker:g}. Give seconds, above 0 and up to {_LONGEST_FLICKER_SECONDS:g}.")
     rate = recording.sampling_rate
     lead_in, latency = round(timing.lead_in * rate), round(timing.latency * rate)
     onsets, labels = _onsets(recording, layout, say)
-    ends = _next_after(onsets, [*recording.breaks, recording.length])
     if flicker is not None:
-        ends = np.minimum(ends, onsets + latency + round(flicker * rate))
+        stops = onsets + round(flicker * rate)
     elif recording.stops:
-        ends = np.minimum.reduce([ends, _next_after(onsets, recording.stops) + latency, _next_after(onsets, onsets)])
+        stops = _next_after(onsets, [*recording.stops, *onsets])
     else:
-        length = _usual_gap(onsets, latency + round(_LONGEST_GUESS_SECONDS * rate))
-        ends = np.minimum.reduce([ends, onsets + length, _next_after(onsets, onsets)])
+        length = _usual_gap(onsets, round(_LONGEST_GUESS_SECONDS * rate))
+        stops = np.minimum(onsets + length, _next_after(onsets, onsets))
         say(
-            f"The file does not say how long the keys flickered, so trials last {length / rate:.3f} s and end by the "
-            f"next onset. That leaves windows of {max(0, length - latency) / rate:.3f} s. Give --flicker SECONDS "
-            "if you know it."
+            f"The file does not say how long the keys flickered, so flickers are taken to last {length / rate:.3f} s "
+            "and to end by the next onset. Give --flicker SECONDS if you know it."
         )
+    ends = np.minimum(stops + latency, _next_after(onsets, [*recording.breaks, recording.length]))
     kept = (onsets >= 0) & (onsets < recording.length) & (ends > onsets + latency)
     if not kept.any():
         raise InputError("no trial outlasts the visual latency. Check the layout's codes, or give --flicker SECONDS.")

@@ -17,7 +17,7 @@ EVENTS = [(100, 3), (350, 12), (500, 99), (601, 3), (850, 1)]
 ONSETS, LABELS = [100, 350, 601, 850], [2, 11, 2, 0]
 
 
-def check(epochs, onsets=ONSETS, seconds=249 / RATE):
+def check(epochs, onsets=ONSETS, seconds=249 / RATE + 0.14):
     assert (epochs.channels, epochs.sampling_rate, epochs.onset) == (("Oz", "O1"), RATE, 75)
     assert epochs.labels.tolist() == LABELS
     assert epochs.blocks.tolist() == [0, 0, 1, 0]
@@ -222,13 +222,23 @@ def test_the_spellers_own_markers_give_each_trials_length(imported, tmp_path):
     assert (epochs.labels.tolist(), (epochs.lengths - epochs.start).tolist()) == ([3, 4], [100, 150])
 
 
-def test_a_trial_reaches_into_the_next_flicker_only_when_asked(imported, tmp_path):
+def test_a_trial_holds_the_next_flickers_response_only_when_asked(imported, tmp_path):
     check(imported(write_edf(tmp_path / "a.bdf"), "keypad12", flicker=2.0), seconds=2.14)
     events = [(10, 1), (310, 2), (410, 3), (710, 4), (1010, 5), (2490, 6)]
     epochs = imported(write_edf(tmp_path / "b.bdf", events), "keypad12")
-    assert (epochs.lengths - 75).tolist() == [300, 100, 300, 300, 300]
+    assert (epochs.lengths - epochs.start).tolist() == [300, 100, 300, 300, 300]
     np.testing.assert_allclose(epochs.eeg[0, 0, :76], [0] * 65 + list(range(11)), atol=0.01)
     assert "Left out 1 trials" in imported.said
+
+
+@pytest.mark.parametrize("stated", [False, True])
+def test_back_to_back_flickers_shorter_than_the_latency_keep_their_whole_response(imported, tmp_path, stated):
+    events = []
+    for trial, onset in enumerate(range(100, 200, 25)):
+        events += [(onset, Flicker(trial=trial, code=trial + 1))] + [(onset + 25, Stop(trial=trial))] * stated
+    path = write_xdf(tmp_path / "a.xdf", eeg_stream(), markers([(at, event.to_json()) for at, event in events]))
+    epochs = imported(path, "keypad12")
+    np.testing.assert_allclose(epochs.eeg[:, 0, epochs.start :], np.arange(135, 235).reshape(4, 25), atol=0.01)
 
 
 def test_a_layout_file_maps_any_codes(imported, tmp_path):

@@ -96,6 +96,7 @@ def test_real_vendor_recordings(imported, real_eeg, name, trials, channels, firs
     epochs = imported(path, "keypad12")
     assert (*epochs.eeg.shape[:2], epochs.sampling_rate) == (trials, channels, 1000)
     assert set(epochs.labels + 1) == set(codes)
+    assert epochs.eeg.shape[2] - epochs.start >= 200
     reader = mne.io.read_raw_cnt if path.suffix == ".cnt" else mne.io.read_raw_bdf
     volts = reader(path, verbose="error").get_data(start=first, stop=first + 200)
     np.testing.assert_allclose(epochs.eeg[0, :, epochs.onset :][:, :200], volts * 1e6, rtol=1e-6)
