@@ -8,15 +8,16 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from ssvep_speller.acquisition.drivers.parser import TRIGGER_NAME
+from ssvep_speller.acquisition.drivers.trigger_codes import whole_codes
 from ssvep_speller.acquisition.source import SourceInfo
-from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.arrays import Floats, Ints
 from ssvep_speller.core.channels import canonical
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError
 
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "\u03bc": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 _VOLTS = re.compile(f"({'|'.join(_PREFIXES)})[ -]?v(olts?)?")
-_TRIGGER = re.compile(r"TRIG(GERS?)?|TRG|STIM?( ?\d+)?|STATUS|EVENTS?|MARKERS?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,22 @@ class StreamLayout:
         columns: Where each of `info.channels` stands in a sample.
         scales: (channels, 1) microvolts per value.
         trigger_column: The first trigger channel, if there is one.
+        from_scan: The values are Scan's own signed counts, passed on by the Neuroscan Acquire connector.
     """
 
     info: SourceInfo
     columns: list[int]
     scales: Floats
     trigger_column: int | None
+    from_scan: bool
+
+    def codes(self, values: Floats) -> Ints:
+        """The trigger channel of (samples, columns), or nothing. Above its low byte is the amplifier's status."""
+        if self.trigger_column is None:
+            return np.empty(0, np.int64)
+        column = values[:, self.trigger_column].astype(float)
+        # Scan's 16-bit idle value, 0xFF00, arrives as -256. Other senders mean "no code" by a negative value.
+        return whole_codes(np.where(column < 0, column + 2**16, column) if self.from_scan else column) & 0xFF
 
     def microvolts(self, values: Floats) -> Floats:
         """(channels, samples) float32 from (samples, columns) as they were sent."""
@@ -55,21 +66,22 @@ def stream_layout(xml: str) -> StreamLayout:
         raise InputError(f"The LSL stream's description cannot be read ({error}). Check its channel names.") from error
     count = int(root.findtext("channel_count", "0"))
     described = root.findall("desc/channels/channel")[:count]
+    # The Neuroscan Acquire connector sends unnamed counts with the event channel last, and spells its scale this way.
+    resolution = _positive(root.findtext("desc/settings/Resolusion", ""))
+    from_scan = resolution is not None and not described
     described += [ElementTree.Element("channel")] * (count - len(described))
-    # The Neuroscan Acquire connector sends counts, and spells its scale this way.
-    default_scale = _positive(root.findtext("desc/settings/Resolusion", "")) or 1.0
     names: dict[str, str] = {}
     columns, scales, triggers = [], [], []
     for column, channel in enumerate(described):
         label = _text(channel, "label") or _text(channel, "name") or f"Ch{column + 1}"
-        if _TRIGGER.fullmatch(label) or _TRIGGER.fullmatch(_text(channel, "type")):
+        if (from_scan and column == count - 1) or any(map(TRIGGER_NAME.match, (label, _text(channel, "type")))):
             triggers.append(column)
             continue
         while canonical(label) in names:
             label = f"{label}_{column + 1}"
         names[canonical(label)] = label
         columns.append(column)
-        scales.append(microvolts_per(_text(channel, "unit")) or default_scale)
+        scales.append(microvolts_per(_text(channel, "unit")) or resolution or 1.0)
     origin = _text(root, "desc/origin")
     info = SourceInfo(
         root.findtext("name", ""),
@@ -77,7 +89,7 @@ def stream_layout(xml: str) -> StreamLayout:
         float(root.findtext("nominal_srate", "0")),
         cast(Origin, origin) if origin in get_args(Origin) else "live",
     )
-    return StreamLayout(info, columns, np.array(scales)[:, None], triggers[0] if triggers else None)
+    return StreamLayout(info, columns, np.array(scales)[:, None], triggers[0] if triggers else None, from_scan)
 
 
 def microvolts_per(unit: str) -> float | None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
-from ssvep_speller.acquisition.drivers.trigger_codes import Edges, whole_codes
+from ssvep_speller.acquisition.drivers.trigger_codes import Edges
 from ssvep_speller.acquisition.lsl_discovery import matching_streams, only_stream
 from ssvep_speller.acquisition.lsl_metadata import stream_layout
 from ssvep_speller.acquisition.lsl_stamps import StampWatch
@@ -99,10 +99,7 @@ class _Connection:
         samples = layout.microvolts(values)
         for start, stop in pairwise(sorted({0, *lost, len(stamps)})):
             time = arrival if self._stamps.fault else float(stamps[stop - 1]) + self.offset
-            triggers: tuple[tuple[int, int], ...] = ()
-            if layout.trigger_column is not None:
-                # Above its low byte a trigger channel holds the amplifier's status.
-                triggers = self._edges(whole_codes(values[start:stop, layout.trigger_column].astype(float)) & 0xFF)
+            triggers = self._edges(layout.codes(values[start:stop]))
             self._chunks.append(Chunk(samples[:, start:stop], time, lost.get(start, 0), triggers, note=note))
 
 

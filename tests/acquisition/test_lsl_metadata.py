@@ -33,8 +33,20 @@ def test_missing_and_repeated_labels_get_names_of_their_own_and_the_trigger_is_s
     assert (found.columns, found.trigger_column, found.info.origin) == ([0, 2, 3, 4], 1, "live")
 
 
-def test_counts_from_the_acquire_connector_are_scaled():
-    assert layout(2, "<settings><Resolusion>0.0298</Resolusion></settings>").scales.tolist() == [[0.0298]] * 2
+@pytest.mark.parametrize("idle", [0, 0xFF00, -256])
+def test_the_acquire_connector_sends_counts_and_then_its_event_channel(idle):
+    found = layout(3, "<settings><Resolusion>0.25</Resolusion></settings>")
+    values = np.array([[4, -8, idle], [8, 0, idle + 7], [0, 4, idle + 255]], np.int32)
+    assert found.info.channels == ("Ch1", "Ch2")
+    assert found.microvolts(values).tolist() == [[1, 2, 0], [-2, 0, 1]]
+    assert found.codes(values).tolist() == [0, 7, 255]
+
+
+@pytest.mark.parametrize("label", ["Trig1", "TRIGGER_2", "STI101", "Markers"])
+def test_a_trigger_channel_may_be_numbered_and_may_idle_below_zero(label):
+    found = layout(2, f"<channels><channel><label>{label}</label></channel></channels>")
+    assert found.info.channels == ("Ch2",)
+    assert found.codes(np.array([[-1.0, 5], [9, 5]])).tolist() == [0, 9]
 
 
 def test_a_broken_description_is_refused():
