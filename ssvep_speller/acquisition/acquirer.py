@@ -36,6 +36,7 @@ class Health:
         lost_samples: Samples that a counter or stamps showed to be missing, or that fell in a reconnection.
         triggers: The hardware trigger codes seen, in order.
         impedances: (channels,) in ohms, as last sent by the device.
+        provisional: The source has yet to confirm or refuse the sampling rate that the user gave.
     """
 
     connected: bool
@@ -47,6 +48,7 @@ class Health:
     gaps: int = 0
     triggers: tuple[int, ...] = ()
     impedances: Floats | None = None
+    provisional: bool = False
 
 
 class Acquirer:
@@ -214,8 +216,8 @@ class Acquirer:
             stretch = timeline.add(chunk, silence)
             if self._recorder:
                 self._recorder.write(stretch)
-        if chunk.samples.size and not self._state.connected:
-            self._state = Health(connected=True)
+        if chunk.samples.size and (not self._state.connected or self._state.provisional != chunk.provisional):
+            self._state = Health(connected=True, provisional=chunk.provisional)
         notes = [timeline.notes.popleft() for _ in range(len(timeline.notes))]
         self._notes.extend(notes)
         self._on_samples()

@@ -13,6 +13,7 @@ from ssvep_speller.core.errors import SpellerError
 
 _ASSESSED_SECONDS = 10.0
 _POLL_SECONDS = 0.02
+_VERDICT_SECONDS = 3.0
 _RATE_TOLERANCE = 0.02
 _JITTER_SECONDS = 0.15  # What jitter can feign over a short check.
 _VOLTS_BELOW = 1e-3
@@ -71,7 +72,9 @@ def _listen(acquirer: Acquirer, samples: int, seconds: float) -> Health:
     while True:
         health, elapsed = acquirer.health(), time.monotonic() - began
         enough = elapsed >= seconds and health.received_samples + health.lost_samples >= samples
-        if enough or health.fatal or elapsed >= seconds + STALL_SECONDS:
+        # However short the check, it does not pass a rate that the source is about to refuse.
+        undecided = health.provisional and elapsed < _VERDICT_SECONDS
+        if (enough and not undecided) or health.fatal or elapsed >= seconds + STALL_SECONDS:
             return health
         time.sleep(_POLL_SECONDS)
 

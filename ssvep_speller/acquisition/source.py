@@ -34,6 +34,7 @@ class Chunk:
             the chunk where a device sends events apart from samples.
         impedances: (channels,) in ohms, when the device has just sent them.
         note: Something that the operator should be told, given once.
+        provisional: The sampling rate is still only the user's word, and the source may yet refuse it.
     """
 
     samples: Floats
@@ -42,6 +43,7 @@ class Chunk:
     triggers: tuple[tuple[int, int], ...] = ()
     impedances: Floats | None = None
     note: str = ""
+    provisional: bool = False
 
 
 class Source(Protocol):

@@ -45,8 +45,16 @@ class NeuroscanParser(Parser):
         super().__init__(address)
         self._setup: _Setup | None = None
         self._labels: list[str] = []
+        self._has_edf_header: bool | None = None
         self._edges = Edges()
         self.outgoing += message(ASK_BASIC_INFO)
+
+    def successor(self, hung_up: bool) -> Parser:
+        """Not every version of Scan knows the request for an EDF header. One that hung up on it is not asked again."""
+        parser = NeuroscanParser(self._address)
+        refused = hung_up and self._setup is not None and self._has_edf_header is None
+        parser._has_edf_header = False if refused else self._has_edf_header
+        return parser
 
     @property
     def silence(self) -> str:
@@ -62,7 +70,7 @@ class NeuroscanParser(Parser):
             if kind == BASIC:
                 self._basic_info(body)
             elif kind == EDF_HEADER:
-                self._labels = _edf_labels(body)
+                self._labels, self._has_edf_header = _edf_labels(body), True
             elif kind[:2] == EEG_32_BIT[:2] and self._setup is not None and body:
                 self._block(self._setup, body)
 
@@ -78,8 +86,9 @@ class NeuroscanParser(Parser):
             )
         setup = _Setup(channels, events, rate, size, scale)
         if self._setup is None:
-            # A server without an EDF header ignores the request, which shows when data come first.
-            self.outgoing += message(ASK_EDF_HEADER)
+            # The answer is not waited for: a server may ignore this request, which shows when data come first.
+            if self._has_edf_header is not False:
+                self.outgoing += message(ASK_EDF_HEADER)
             self.outgoing += message(START_ACQUISITION) * self._address.start + message(START_DATA)
         elif setup != self._setup:
             raise SourceUnavailable("the set-up in Acquire changed.")

@@ -59,6 +59,10 @@ class Parser(ABC):
         with np.errstate(all="ignore"):
             self._parse()
 
+    def successor(self, hung_up: bool) -> "Parser":
+        """The parser for the next connection. `hung_up` says that the server ended this one before any sample."""
+        return type(self)(self._address)
+
     @property
     def verified(self) -> bool:
         """Whether all that the address claims has been confirmed."""

@@ -25,11 +25,11 @@ class TcpSource:
 
     def __init__(self, address: Address, parser: type[Parser], origin: Origin) -> None:
         self._address = address
-        self._new_parser = parser
         self._origin = origin
         self._parser = parser(address)
         self._socket: socket.socket | None = None
         self._failure: SpellerError | None = None
+        self._hung_up = False
         self._verified = False
         self._garbled_at = -math.inf
 
@@ -37,7 +37,8 @@ class TcpSource:
         """Connect, and wait for the first samples: they are the proof that the protocol is right."""
         self.close()
         deadline = lsl.now() + timeout
-        parser = self._parser = self._new_parser(self._address)
+        parser = self._parser = self._parser.successor(self._hung_up)
+        self._hung_up = False
         try:
             self._socket = socket.create_connection((self._address.host, self._address.port), max(timeout, 0.01))
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -49,6 +50,7 @@ class TcpSource:
         while not (self._failure or self._streaming) and (left := deadline - lsl.now()) > 0:
             self._exchange(left)
         if parser.info is None or not self._streaming or isinstance(self._failure, ProtocolError):
+            self._hung_up = isinstance(self._failure, SourceUnavailable)
             failure = self._failure or SourceUnavailable(f"Connected to {self._address.place}, but {parser.silence}")
             self.close()
             raise failure
@@ -64,7 +66,8 @@ class TcpSource:
             if lsl.now() >= deadline:
                 break
         if self._parser.chunks:
-            return _take_joined(self._parser.chunks)
+            chunk = _take_joined(self._parser.chunks)
+            return chunk if self._parser.verified else replace(chunk, provisional=True)
         if isinstance(self._failure, ProtocolError) and self._verified:
             earlier, self._garbled_at = self._garbled_at, lsl.now()
             if self._garbled_at - earlier > _RELAPSE_SECONDS:

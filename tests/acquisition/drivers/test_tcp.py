@@ -7,11 +7,13 @@ from contextlib import closing, contextmanager, suppress
 import numpy as np
 import pytest
 
+from ssvep_speller.acquisition.acquirer import Acquirer
+from ssvep_speller.acquisition.check import check_signal
 from ssvep_speller.acquisition.drivers import open_driver
 from ssvep_speller.acquisition.drivers.parser import ProtocolError
 from ssvep_speller.acquisition.source import SourceUnavailable
 from ssvep_speller.config.schema.headset import HeadsetSettings
-from tests.acquisition.drivers.frames import eeg, gather, neuracle, scan, scan_block, scan_info
+from tests.acquisition.drivers.frames import eeg, gather, neuracle, scan, scan_block, scan_edf, scan_info
 from tests.acquisition.simulation.test_amplifiers import Ramp, listen, serving
 
 STREAM = scan_info() + scan_block([[2, 4, 0], [6, 8, 5]]) + scan_block([[10, 12, 0], [14, 16, 6]])
@@ -67,6 +69,24 @@ def test_samples_before_a_hang_up_are_delivered_and_the_source_opens_again():
                 source.read(20)
 
 
+@pytest.mark.parametrize(
+    ("first", "asks_again"),
+    [(scan_info(), False), (scan_info() + scan(b"CTRL", 1, 2), False), (scan_info() + scan_edf(), True), (b"", True)],
+    ids=["silently", "with a message", "after answering", "before the request"],
+)
+def test_a_scan_server_that_hangs_up_on_the_edf_request_is_not_asked_again(first, asks_again):
+    with scripted("neuroscan", first, STREAM, STREAM, hang_up=True) as (source, heard):
+        with pytest.raises(SourceUnavailable):
+            source.open(20)
+        for _ in range(2):
+            source.open(20)
+            source.read(20)
+            with pytest.raises(SourceUnavailable):
+                source.read(20)
+    assert all(scan(b"CTRL", 3, 3) in said for said in heard[1:])
+    assert [scan(b"CTRL", 3, 1) in said for said in heard[1:]] == [asks_again] * 2
+
+
 def test_a_closed_port_names_the_remedy():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
@@ -120,3 +140,17 @@ def test_a_wrong_rate_is_fatal_and_not_a_reason_to_reconnect():
         source = open_driver(address.replace("rate=500", "rate=4000"), HeadsetSettings())
         with pytest.raises(ProtocolError, match="given as 4000 Hz"):
             listen(source, 10**9)
+
+
+def test_the_shortest_check_waits_for_the_verdict_on_the_rate(monkeypatch):
+    # A loaded machine may delay the verdict beyond the usual limits.
+    monkeypatch.setattr("ssvep_speller.acquisition.check._VERDICT_SECONDS", 40)
+    monkeypatch.setattr("ssvep_speller.acquisition.check.STALL_SECONDS", 40)
+    settings = HeadsetSettings()
+    with serving("neuracle", Ramp(500)) as address:
+        acquirer = Acquirer(open_driver(address.replace("rate=500", "rate=250"), settings), settings)
+        try:
+            check = check_signal(acquirer, acquirer.start(), settings, 0.25)
+        finally:
+            acquirer.stop()
+    assert "given as 250 Hz" in str(check.health.fatal)
