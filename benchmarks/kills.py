@@ -9,8 +9,10 @@ import random
 import signal
 import sys
 import tempfile
+import threading
 import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from ssvep_speller.calibration.library import Library
@@ -22,14 +24,22 @@ SPELL = ["spell", "--source", "simulated", "--intend", "the quick brown fox jump
 FAST = [*SMALL, "--method", "fbcca", "--window", 0.6, *changes(simulation_response=3, timing_gaze_shift=0.2)]
 
 
+def listen(inlet, seen):
+    with suppress(lsl.pylsl().util.LostError):
+        while (marker := inlet.pull_sample(60))[0]:
+            seen.append(marker)
+
+
 def kill_once(library, victim, after):
     """Seconds of EEG lost, selections shown, selections lost, and seconds until all processes had ended."""
     name, pylsl = uuid.uuid4().hex, lsl.pylsl()
     with started(*SPELL, *FAST, *changes(lsl_name=name), "--library", library.root) as process:
         (stream,) = pylsl.resolve_bypred(f"name='{MARKER_STREAM_NAME}' and source_id='{name}'", 1, 60)
-        inlet = pylsl.StreamInlet(stream)
+        inlet = pylsl.StreamInlet(stream, recover=False)
         inlet.open_stream(10)
         seen = [inlet.pull_sample(60)]
+        listener = threading.Thread(target=listen, args=(inlet, seen), daemon=True)
+        listener.start()
         time.sleep(after)
         family, killed = descendants(process), lsl.now()
         if victim == "group":
@@ -38,7 +48,7 @@ def kill_once(library, victim, after):
             (process if victim == "renderer" else worker_of(process)).kill()
         wait_until(lambda: process.poll() is not None and not any(map(alive, family)), 30)
         ended = lsl.now() - killed
-        seen += zip(*inlet.pull_chunk(), strict=True)
+        listener.join(10)
     markers = [(parse_event(sample[0]), stamp) for sample, stamp in seen]
     if any(isinstance(marker, Flicker) and stamp > killed + 0.1 for marker, stamp in markers):
         sys.exit(f"The keys flickered again after the {victim} was killed.")

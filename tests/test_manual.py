@@ -21,7 +21,7 @@ def text_of(page):
 
 
 def test_the_settings_page_matches_the_schema():
-    assert runpy.run_path(DOCS / "make_settings.py")["page"]() == text_of("settings.md")
+    assert runpy.run_path(str(DOCS / "make_settings.py"))["page"]() == text_of("settings.md")
 
 
 def test_the_python_example_runs(speller, tmp_path, monkeypatch, capsys):

@@ -101,7 +101,8 @@ class Recorder:
         if before and (before.channels, before.sampling_rate) != (channels, info.sampling_rate):
             raise InputError(
                 f"{self.path} was recorded at {before.sampling_rate:g} Hz from {', '.join(before.channels)}, but the "
-                f"source sends {', '.join(channels)} at {info.sampling_rate:g} Hz. Use the same set-up to continue."
+                f"source sends {', '.join(channels)} at {info.sampling_rate:g} Hz. "
+                "Use the same set-up to continue, or add --restart."
             )
         self._file.truncate(index.open_end)
         self._tallies = index.tallies

@@ -86,6 +86,8 @@ def _epochs(library: Library, name: str) -> Epochs:
 def _decode_epochs(request: Request, epochs: Epochs, library: Library, output: Output) -> _Decoded:
     settings = request.settings(Settings(decoding=DecodingSettings(adapt=False)))
     calibration = _epochs(library, request.calibration) if request.calibration else None
+    if calibration is not None and calibration.name == epochs.name:
+        output.say("The calibration is the very data being decoded, so the accuracy says nothing about new trials.")
     participant = settings.participant or epochs.participant or (calibration.participant if calibration else "")
     epochs = replace(epochs, participant=participant)
     # The library is used only when asked for, so that a result depends on the command line alone.
@@ -118,7 +120,13 @@ def _decode_session(request: Request, session: Session, library: Library, output
             loaded[names] = found.epochs
             for sentence in found.skipped:
                 output.say(sentence)
-        return request.settings(stored).decoding, loaded[names]
+        settings = request.settings(stored)
+        for name in settings.differences(stored):
+            if not name.startswith("decoding."):
+                raise InputError(
+                    f"{name} is fixed by the session. To change it, export an epochs file and decode that."
+                )
+        return settings.decoding, loaded[names]
 
     def still_there(name: str) -> bool:
         if not (there := bool(Path(name).is_file() or library.locate(name))):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ssvep_speller.acquisition.acquirer import Acquirer
 from ssvep_speller.acquisition.photodiode import first_light
+from ssvep_speller.acquisition.simulation.stand_in import is_stand_in
 from ssvep_speller.acquisition.source import SourceInfo
 from ssvep_speller.acquisition.sources import open_source
 from ssvep_speller.calibration.display_delay import store_delay
@@ -16,7 +17,7 @@ from ssvep_speller.calibration.library import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.channels import find
-from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.events import UNCUED_CODE, Flicker, Stop
 from ssvep_speller.stimulus.display import Display, open_display
 from ssvep_speller.stimulus.markers import MarkerOutlet
@@ -116,6 +117,10 @@ class _Photodiode:
 
     def __init__(self, settings: Settings, stack: ExitStack) -> None:
         headset = settings.headset
+        if is_stand_in(headset.source):
+            raise InputError(
+                f"{headset.source} has no photodiode. Try `speller simulate amplifier lsl --display-delay 0.03`."
+            )
         self._acquirer = Acquirer(open_source(headset.source, headset), headset.model_copy(update={"photodiode": ""}))
         stack.callback(self._acquirer.stop)
         self.info: SourceInfo = self._acquirer.start()

@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from pathlib import Path
 
 from ssvep_speller.calibration.library import Library
+from ssvep_speller.calibration.session import Session
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.files import replacing
@@ -25,6 +27,20 @@ def stored_delay(library: Library, settings: Settings, refresh_rate: float) -> f
         return float(json.loads(path.read_bytes())["delay"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path} is damaged. Delete it, and run `speller timing` again.") from error
+
+
+def onset_warnings(library: Library, session: Session, source_data: Collection[str]) -> list[str]:
+    """A sentence for each of the participant's sessions among the source data whose onsets mean another instant."""
+
+    def onsets(of: Session) -> tuple[float | None, bool, str]:
+        return of.info.display_delay, bool(of.settings.headset.photodiode), of.settings.trigger.kind
+
+    return [
+        f"Session {earlier.id} had another trigger, photodiode or display delay, which shifts every phase. "
+        "auto makes up for as much as 50 ms; for any other method, calibrate again."
+        for earlier in library.sessions(session.info.participant)
+        if earlier.id in source_data and onsets(earlier) != onsets(session)
+    ]
 
 
 def _setup(settings: Settings, refresh_rate: float) -> dict[str, str | int]:

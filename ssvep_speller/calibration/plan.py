@@ -56,6 +56,8 @@ def make_plan(protocol: Protocol, settings: Settings, layout: Layout, longest: f
     for number, place in enumerate(_step_order(protocol.steps, settings.participant)):
         spec, where = protocol.steps[place], f"{protocol.name}, step {place + 1}"
         own = _within(spec.apply(settings, where), longest, spec.task in ("copy", "spell"))
+        if spec.open_ended and (spec.counterbalance or place < len(protocol.steps) - 1):
+            raise InputError(f"{where}: only Esc would end this step, and with it the run. Give it `seconds`.")
         if spec.correction and BACKSPACE not in layout.labels:
             raise InputError(f"{where}: correction needs a backspace key, which {layout.name} lacks. Remove it.")
         for index in range(spec.blocks):

@@ -52,6 +52,7 @@ class SessionInfo(BaseModel):
     origin: Origin = "live"
     refresh_rate: float | None = None
     clock_paced: bool = False
+    display_delay: float | None = None
     mains: float | None = None
     channels: tuple[str, ...] = ()
     source_data: tuple[str, ...] = ()

@@ -18,7 +18,7 @@ from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.decoding.resampling import resample_epochs
 
-__all__ = ["SourceData", "file_digest", "gather", "store_epochs"]
+__all__ = ["SourceData", "check_requests", "file_digest", "gather", "store_epochs"]
 
 _OWN_SESSIONS = 6
 _OWN_SESSION_BYTES = 24_000_000
@@ -60,9 +60,7 @@ def gather(
         exclude: IDs of sessions to leave out.
         digest: `file_digest` of the file being replayed or decoded, which must not help to decode itself.
     """
-    if any(request.strip().lower() == "none" for request in requests):
-        if len(requests) > 1:
-            raise InputError("--source-data none cannot be combined with other source data. Give one or the other.")
+    if not check_requests(library, requests):
         return SourceData()
     basket = _Basket(participant, set(exclude), digest)
     for request in requests:
@@ -72,6 +70,21 @@ def gather(
         basket.add_own([session for session in sessions if session.info.participant == participant])
         basket.add_others([session for session in sessions if session.info.participant != participant])
     return SourceData(tuple(basket.epochs), tuple(basket.skipped))
+
+
+def check_requests(library: Library, requests: Sequence[str]) -> bool:
+    """Refuse a request that names nothing. False if no source data are wanted."""
+    if any(request.strip().lower() == "none" for request in requests):
+        if len(requests) > 1:
+            raise InputError("--source-data none cannot be combined with other source data. Give one or the other.")
+        return False
+    for request in requests:
+        if not (_is_file(request) or library.locate(request) or library.knows(request)):
+            raise InputError(
+                f"--source-data {request}: there is no such file, nor such a session or participant in "
+                f"{library.root}. Check the path, or see `speller sessions`."
+            )
+    return True
 
 
 def file_digest(path: str | Path) -> str:
@@ -164,19 +177,18 @@ def _add_request(basket: _Basket, library: Library, request: str, simulated: boo
             basket.add_session(Session(folder), folder.name if library.locate(folder.name) == folder else str(folder))
         except InputError as error:
             basket.skip(request, error)
-    elif os.path.isfile(request):  # noqa: PTH113 (pathlib raises for a name that no file could have)
+    elif _is_file(request):
         basket.add_file(Path(request).resolve())
-    elif library.knows(request):
+    else:
         sessions = basket.opened(library, request)
         before = len(basket.epochs)
         basket.add_own([session for session in sessions if session.simulated == simulated] or sessions)
         if len(basket.epochs) == before:
             basket.skip(request, "This participant has no further session with cued trials.")
-    else:
-        raise InputError(
-            f"--source-data {request}: there is no such file, nor such a session or participant in {library.root}. "
-            "Check the path, or see `speller sessions`."
-        )
+
+
+def _is_file(request: str) -> bool:
+    return os.path.isfile(request)  # noqa: PTH113 (pathlib raises for a name that no file could have)
 
 
 def _by_promise(sessions: Sequence[Session]) -> list[Session]:

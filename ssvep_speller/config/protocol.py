@@ -18,7 +18,10 @@ _FIELDS_OF = {
     "spell": {"seconds", "intend", *_DECODING},
     "rest": {"seconds", "text"},
 }
-_FIXED_FOR_A_SESSION = ("participant", "layout", "display", "headset", "trigger", "lsl", "simulation")
+_FIXED_FOR_A_SESSION = (
+    *("participant", "layout", "display", "headset", "trigger", "lsl", "simulation"),
+    *("timing.latency", "timing.lead_in"),
+)
 
 
 class Step(Section):
@@ -29,7 +32,7 @@ class Step(Section):
     text: str = ""
     """Copy: the text to cue in place of every target. Rest: words for the screen."""
     seconds: float | None = Field(None, gt=0, le=86400)
-    """Rest: its length; empty waits for Enter. Spell: a time limit; empty goes on until Esc."""
+    """Rest: its length; empty waits for Enter. Spell: a time limit; empty, in the last step only, goes on until Esc."""
     method: str | None = None
     """Copy and spell: short for `decoding.method`."""
     window: str | None = None
@@ -57,6 +60,11 @@ class Step(Section):
         return self
 
     @property
+    def open_ended(self) -> bool:
+        """Whether this is free spelling that only Esc ends."""
+        return self.task == "spell" and not (self.seconds or self.intend)
+
+    @property
     def changes(self) -> dict[str, Any]:
         """All that this step changes in the settings, short forms included."""
         prior = bool(self.language_model) if self.task == "copy" else self.language_model
@@ -66,14 +74,9 @@ class Step(Section):
     def apply(self, settings: Settings, where: str) -> Settings:
         """The settings in force during this step."""
         changed = settings.changed(self.changes, where)
-        fixed = [name for name in _FIXED_FOR_A_SESSION if getattr(changed, name) != getattr(settings, name)]
-        fixed += [
-            f"timing.{name}"
-            for name in ("latency", "lead_in")
-            if getattr(changed.timing, name) != getattr(settings.timing, name)
-        ]
-        if fixed:
-            raise InputError(f"{where}: {fixed[0]} cannot change within a session. Move it to the top settings.")
+        for name in changed.differences(settings):
+            if name.startswith(_FIXED_FOR_A_SESSION):
+                raise InputError(f"{where}: {name} cannot change within a session. Move it to the top settings.")
         return changed
 
 

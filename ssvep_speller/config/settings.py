@@ -39,6 +39,11 @@ class Settings(Section):
             settings = settings.changed(read_mapping(path), f"preset {path.stem}")
         return validated(type(self), _merged(settings.model_dump(), changes), where)
 
+    def differences(self, other: "Settings") -> list[str]:
+        """The dotted names of the settings that differ."""
+        ours, theirs = _flattened(self.model_dump()), _flattened(other.model_dump())
+        return [name for name in ours if ours[name] != theirs[name]]
+
 
 def load_settings(files: Sequence[str] = (), assignments: Sequence[str] = (), base: Settings | None = None) -> Settings:
     """Defaults, then each file or preset in turn, then each `key=value`."""
@@ -54,6 +59,13 @@ def load_settings(files: Sequence[str] = (), assignments: Sequence[str] = (), ba
         structured = not text.strip() or text.lstrip().startswith(("[", "{"))
         changes[key.strip().lower()] = parse_yaml(text, f"--set {key}") if structured else text
     return settings.changed(changes, "--set")
+
+
+def _flattened(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        flat |= _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
+    return flat
 
 
 def _merged(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

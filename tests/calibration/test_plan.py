@@ -65,6 +65,7 @@ def test_shipped_protocols_pass_a_dry_run(speller, name):
         ("{task: copy, text: 'Grüß!'}", "cannot type '!', 'ß', 'ü'"),
         ("{task: calibration, text: A}", "text means nothing in a calibration step"),
         ("{task: copy, correction: yes}", "correction needs a text"),
+        ("{task: spell}, {task: copy}", "only Esc would end this step"),
         ("{task: cpy}", "steps.1.task"),
         ("{task: copy, metod: cca}", "Did you mean 'method'?"),
         ("{task: copy, settings: {timing: {latency: 0.1}}}", "timing.latency cannot change within a session"),

@@ -135,6 +135,7 @@ def run(
     if dry_run:
         from ssvep_speller.app.live.command import show_plan
 
-        show_plan(protocol, shared.settings(protocol), shared.library, Output(shared.as_json))
+        source_data = shared.source_data or protocol.source_data
+        show_plan(protocol, shared.settings(protocol), shared.library, source_data, Output(shared.as_json))
     else:
         shared.run("run", protocol, resume=not restart)

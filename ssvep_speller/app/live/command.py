@@ -5,6 +5,9 @@ from pathlib import Path
 
 from rich.table import Table
 
+from ssvep_speller.acquisition.simulation.stand_in import is_stand_in
+from ssvep_speller.acquisition.sources import open_source
+from ssvep_speller.app.everyday.phrases import load_phrases
 from ssvep_speller.app.live.preparation import Run, prepare_run
 from ssvep_speller.app.live.session_run import Options, SessionRun
 from ssvep_speller.app.live.wording import describe_block
@@ -12,16 +15,25 @@ from ssvep_speller.app.output import Output
 from ssvep_speller.calibration.library import Library
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.calibration.session import Session
+from ssvep_speller.calibration.source_data import check_requests
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import SpellerError, describe
-from ssvep_speller.decoding.registry import preparer_for
+from ssvep_speller.decoding.registry import check_requirements
 
 
-def settle(protocol: Protocol, settings: Settings, library: Library, resume: bool) -> Run:
+def settle(protocol: Protocol, settings: Settings, library: Library, source_data: Sequence[str], resume: bool) -> Run:
+    """The run, once all that needs neither headset nor screen has been checked."""
     run = prepare_run(protocol, settings, library, resume)
+    if not is_stand_in(run.settings.headset.source):
+        open_source(run.settings.headset.source, run.settings.headset)
+    for block in run.blocks:
+        if block.spec.task == "spell":
+            load_phrases(block.settings.spelling.phrases)
+    # Whether stored data are really of use shows only once the worker has loaded them.
+    stored = int(check_requests(library, source_data))
     for need in run.needs:
-        preparer_for(need.decoding.method)
+        check_requirements(need.decoding.method, need.trials_per_target, stored, stored)
     return run
 
 
@@ -29,7 +41,7 @@ def run_live(
     protocol: Protocol, settings: Settings, folder: Path | None, options: Options, output: Output, resume: bool = False
 ) -> None:
     library = Library(folder)
-    run = settle(protocol, settings, library, resume)
+    run = settle(protocol, settings, library, options.source_data, resume)
     if run.resumed:
         output.say(f"Resuming session {run.resumed.id}: {len(run.blocks)} of {len(run.plan)} blocks are left.")
     output.say(f"Participant {run.settings.participant}, {len(run.layout)} targets, {_duration(run.blocks)}.")
@@ -44,8 +56,10 @@ def run_live(
         _conclude(live.session, output)
 
 
-def show_plan(protocol: Protocol, settings: Settings, folder: Path | None, output: Output) -> None:
-    run = settle(protocol, settings, Library(folder), resume=False)
+def show_plan(
+    protocol: Protocol, settings: Settings, folder: Path | None, source_data: Sequence[str], output: Output
+) -> None:
+    run = settle(protocol, settings, Library(folder), source_data, resume=False)
     table = Table("Step", "Block", "Trials", "Method", "Window", "Seconds", box=None)
     for block in run.plan:
         decoding = block.settings.decoding

@@ -47,6 +47,7 @@ class Machine:
         self._stage = Stage(programme.layout, frame_rate, programme.first_trial)
         self._script = self._run()
         self._calibration_summary = ""
+        self._rewound_to = 0
 
     @property
     def paused(self) -> bool:
@@ -79,9 +80,7 @@ class Machine:
                 position = self._rewind(position, scripts)
             except Stopped:
                 # Free spelling without an end of its own is meant to be ended like this.
-                spec = blocks[position].spec
-                open_ended = spec.task == "spell" and not (spec.seconds or spec.intend)
-                self.finished = warned and open_ended and position == len(blocks) - 1
+                self.finished = warned and blocks[position].spec.open_ended
                 return
         self.finished = True
 
@@ -127,8 +126,10 @@ class Machine:
     def _rewind(self, position: int, scripts: dict[int, BlockScript]) -> int:
         """Discard the block under way or, in the rest after one, that block. Free spelling is never discarded."""
         latest = max((place for place, script in scripts.items() if script.trials), default=None)
-        if latest is None or self._programme.blocks[latest].spec.task == "spell":
+        # A second click must not reach further back than the first.
+        if latest is None or latest < self._rewound_to or self._programme.blocks[latest].spec.task == "spell":
             return position
         trials = tuple(scripts.pop(latest).trials)
         self._stage.outbox.append(Discard(trials=trials, reason="block repeated by the operator"))
+        self._rewound_to = latest
         return latest

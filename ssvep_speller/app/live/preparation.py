@@ -68,7 +68,8 @@ def prepare_run(protocol: Protocol, settings: Settings, library: Library, resume
         layout.check_codes(settings.display.refresh_rate)
     plan = make_plan(protocol, settings, layout, replayed.longest if replayed else math.inf)
     stored = _stored_form(protocol, plan)
-    resumed = interrupted_session(library, stored, settings, layout) if resume else None
+    digest = replayed.digest if replayed else None
+    resumed = interrupted_session(library, stored, settings, layout, digest) if resume else None
     progress = progress_of(resumed.events()) if resumed else Progress()
     blocks = [block for block in plan if (block.step, block.index) not in progress.finished]
     intend = _intended_text(plan, settings, layout)

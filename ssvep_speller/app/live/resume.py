@@ -12,6 +12,12 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import BlockEnd, Cue, Discard, Event, TrialRecord, trial_records
 
+# How things are connected may differ after a crash. Anything else would make the session's settings untrue.
+_FREE_TO_CHANGE = (
+    *("layout", "lsl.", "trigger.port", "display.screen", "display.fullscreen", "display.width", "display.height"),
+    *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout"),
+)
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -27,18 +33,23 @@ class Progress:
 
 
 def interrupted_session(
-    library: Library, protocol: dict[str, JsonValue], settings: Settings, layout: Layout
+    library: Library, protocol: dict[str, JsonValue], settings: Settings, layout: Layout, digest: str | None
 ) -> Session | None:
     """The participant's latest run of this protocol, if it did not reach its end."""
     runs = [session for session in library.sessions(settings.participant) if session.info.protocol == protocol]
     if not runs or runs[-1].info.status == "finished":
         return None
-    session, timing = runs[-1], settings.timing
-    before = session.settings.timing
-    if (session.layout, before.latency, before.lead_in) != (layout, timing.latency, timing.lead_in):
+    session = runs[-1]
+    changed = [name for name in settings.differences(session.settings) if not name.startswith(_FREE_TO_CHANGE)]
+    same_kind = settings.headset.source.partition(":")[0] == session.settings.headset.source.partition(":")[0]
+    if session.layout != layout:
+        changed.append("the layout")
+    if not same_kind or session.info.data_digest != digest:
+        changed.append("the source")
+    if changed:
         raise InputError(
-            f"Session {session.id} was interrupted, but had another layout, latency or lead-in. "
-            "Restore those settings to resume it, or add --restart."
+            f"Session {session.id} of this protocol was interrupted, but {', '.join(changed)} differed then. "
+            "Give the same options to resume it, or add --restart."
         )
     return session
 

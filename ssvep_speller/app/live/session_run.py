@@ -17,7 +17,7 @@ from ssvep_speller.app.live.stage import Typed
 from ssvep_speller.app.live.tasks import TextPrior
 from ssvep_speller.app.live.wording import GETTING_READY, describe_fit
 from ssvep_speller.app.live.worker_link import WorkerLink, start_worker
-from ssvep_speller.calibration.display_delay import stored_delay
+from ssvep_speller.calibration.display_delay import onset_warnings, stored_delay
 from ssvep_speller.calibration.library import Library
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.calibration.session import Session
@@ -165,6 +165,11 @@ class SessionRun:
 
     def _begin(self, session: Session, worker: WorkerLink, display: Display, started: Started) -> None:
         run, settings = self._run, self._run.settings
+        if run.resumed and session.info.channels and session.info.origin != started.info.origin:
+            raise InputError(f"Session {session.id} holds {session.info.origin} EEG, but this is not. Add --restart.")
+        delay = None if settings.headset.photodiode else stored_delay(self._library, settings, display.rate)
+        if run.resumed and session.info.channels:
+            delay = session.info.display_delay
         self.session = session
         session.update(
             status="running",
@@ -172,13 +177,14 @@ class SessionRun:
             origin=started.info.origin,
             refresh_rate=display.rate,
             clock_paced=display.refresh.problem is not None,
+            display_delay=delay,
             mains=started.mains,
             channels=started.channels,
             skipped=started.skipped,
         )
         if run.progress.unfinished_trials:
             worker.send(Discard(trials=run.progress.unfinished_trials, reason="the run was interrupted in this block"))
-        if not settings.headset.photodiode and (delay := stored_delay(self._library, settings, display.rate)):
+        if delay:
             note = Note(text=f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms.")
             worker.send(DisplayDelay(delay))
             worker.send(note)
@@ -203,7 +209,8 @@ class SessionRun:
 
     def _fitted(self, session: Session, ready: Ready) -> None:
         unheard = tuple(sentence for sentence in ready.skipped if sentence not in session.info.skipped)
-        for line in (*unheard, *describe_fit(ready)):
+        new = [name for name in ready.source_data if name not in session.info.source_data]
+        for line in (*unheard, *onset_warnings(self._library, session, new), *describe_fit(ready)):
             self._say(line)
         # A full disk pauses the run through the recorder; these facts are not worth ending it for.
         with suppress(SpellerError):

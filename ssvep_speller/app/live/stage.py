@@ -210,6 +210,8 @@ class Stage:
         """What the worker makes of a trial, once the EEG has caught up with it."""
         trial = presented.request.trial
         while not presented.broken_off and not self.has_outcome(trial):
+            if self._stopping and self.time > presented.ended + _LATE_SECONDS:
+                return Outcome(trial, problem=self.interruption)
             if self.time > presented.ended + _OUTCOME_TIMEOUT:
                 raise SpellerError(
                     f"The decoding worker has not answered for {_OUTCOME_TIMEOUT:g} s. What was recorded is kept. "

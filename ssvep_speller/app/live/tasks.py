@@ -11,11 +11,14 @@ from ssvep_speller.app.live.stage import Presented, Script, Stage, Typed
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.config.layout import BACKSPACE, Layout, character
 from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Note, Task, TrialRecord
+from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.stimulus.scene import Scene
 
 # A cue is given up after this many spoiled trials, so that a bad electrode cannot hold a block for ever.
-_ATTEMPTS = 3
+# It takes three to drop a dead channel, and the fourth then goes without it.
+_ATTEMPTS = 4
 # Likewise a text that must be right is given up after this many trials per character.
 _TRIALS_PER_CHARACTER = 6
 _SPARE_TRIALS = 10
@@ -55,11 +58,15 @@ class BlockScript:
                 self._record(shown, outcome)
                 if outcome.problem and attempts[cue] < _ATTEMPTS:
                     queue.append(cue)
+                elif outcome.problem:
+                    self._give_up(cue, outcome.problem)
                 continue
             yield from stage.checkpoint(scene)
             cue = queue.popleft()
             request = self._request("calibration", cue)
             awaited.append((cue, (yield from stage.present(request, replace(scene, cue=cue), self._timing.gaze_shift))))
+        if all(attempts[cue] >= _ATTEMPTS for cue in block.cues):
+            raise SpellerError("No calibration trial could be used. Check the electrodes with `speller check`.")
 
     def copy(self, prior_after: TextPrior | None) -> Script[None]:
         cues, spec, labels = self._block.cues, self._block.spec, self._layout.labels
@@ -90,6 +97,8 @@ class BlockScript:
                 typed.append((request.trial, selected))
             spoiled = spoiled + (not shown.broken_off) if outcome.problem else 0
             done = not outcome.problem or spoiled >= _ATTEMPTS
+            if done and outcome.problem:
+                self._give_up(cue, outcome.problem)
             counted, spoiled = counted + done, 0 if done else spoiled
             position = _agreeing([target for _, target in typed], cues) if spec.correction else position + done
             feedback = self._timing.feedback if spec.feedback and selected is not None else 0.0
@@ -99,9 +108,9 @@ class BlockScript:
 
     def spell(self, composer: Composer) -> Script[None]:
         stage, spec = self._stage, self._block.spec
-        began, selected, problem = stage.time, None, None
+        spent, selected, problem = 0.0, None, None
         while not (spec.intend and self._has_typed(spec.intend, composer.text)):
-            if spec.seconds and stage.time > began + spec.seconds:
+            if spec.seconds and spent >= spec.seconds:
                 return
             if spec.intend and len(self.trials) > _TRIALS_PER_CHARACTER * len(spec.intend) + _SPARE_TRIALS:
                 stage.outbox.append(Note(text=f"The intended text was not typed in {len(self.trials)} trials."))
@@ -119,7 +128,10 @@ class BlockScript:
             )
             outcome = yield from stage.outcome(shown, scene)
             selected, key, undoes, problem = None, None, None, outcome.problem
-            if decision := outcome.decision:
+            spent += stage.time - shown.started
+            if not shown.broken_off:
+                # A spoiled trial counts as looking away, so that the keyboard pauses when the headset is off.
+                decision = outcome.decision or Decision(None, 0.0, shown.flicker_seconds)
                 selected = decision.target
                 key = None if selected is None else composer.labels[selected]
                 effects = composer.apply(shown.request.trial, decision, stage.time - shown.started)
@@ -127,6 +139,10 @@ class BlockScript:
             self._record(shown, outcome, key=key, typed=composer.text, undoes=undoes)
             if key is not None:
                 stage.outbox.append(Typed(key, composer.text, effects))
+
+    def _give_up(self, cue: int, problem: str) -> None:
+        text = f"Key '{self._layout.labels[cue]}' is skipped after {_ATTEMPTS} spoiled trials: {problem}."
+        self._stage.outbox.append(Note(text=text))
 
     def _has_typed(self, intend: str, text: str) -> bool:
         """Without a backspace key an error stands, so the length decides."""

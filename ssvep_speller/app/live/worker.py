@@ -182,7 +182,10 @@ class _Worker:
         pylsl = lsl.pylsl()
         streams = pylsl.resolve_byprop("uid", self._orders.markers, 1, _MARKERS_TIMEOUT)
         if not streams:
-            raise SpellerError("The speller's own markers were not found over LSL. Allow loopback in the firewall.")
+            raise SpellerError(
+                "The speller's own markers were not found over LSL. Allow loopback in the firewall, and close "
+                "other LSL programs if dozens of streams are open."
+            )
         inlet = pylsl.StreamInlet(streams[0], recover=False)
         inlet.open_stream(_MARKERS_TIMEOUT)
 

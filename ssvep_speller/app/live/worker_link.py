@@ -1,6 +1,7 @@
 """The renderer's end of the worker process."""
 
 import multiprocessing
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
@@ -40,8 +41,13 @@ def start_worker(orders: Orders) -> Iterator[WorkerLink]:
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_work, args=(orders, theirs), name="worker")
-    with theirs:
-        process.start()
+    # The child inherits this, so that Ctrl-C cannot break into its start with a traceback.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        with theirs:
+            process.start()
+    finally:
+        signal.signal(signal.SIGINT, handler)
     link = WorkerLink(ours)
     with ours:
         try:

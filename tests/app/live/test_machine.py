@@ -114,13 +114,52 @@ def test_a_trial_with_dropped_frames_goes_to_the_back_but_only_so_often():
     assert {record.dropped_frames for record in records} == {18}
 
 
-@pytest.mark.parametrize(("step", "cues"), [(CALIBRATE, 4), ({"task": "copy", "text": "AB"}, 2)])
-def test_a_cue_that_is_always_spoiled_is_given_up(step, cues):
-    driver = Driver([step])
+def test_a_cue_that_is_always_spoiled_is_given_up():
+    driver = Driver([{"task": "copy", "text": "AB"}])
     driver.problem = "railed"
     assert driver.finish().machine.finished
-    assert len(trial_records(driver.events)) == 3 * cues
-    assert not driver.counted
+    assert [record.excluded for record in trial_records(driver.events)] == ["railed"] * 8
+
+
+def test_a_calibration_with_no_usable_trial_fails():
+    driver = Driver([CALIBRATE])
+    driver.problem = "railed"
+    with pytest.raises(SpellerError, match="No calibration trial could be used"):
+        driver.finish()
+
+
+def test_free_spelling_pauses_when_the_headset_is_off():
+    driver = Driver([{"task": "spell", "seconds": 30}])
+    driver.problem = "railed"
+    assert len(driver.finish().frames[-1].scene.active) == 1
+
+
+def test_a_pause_does_not_use_up_the_time_of_free_spelling():
+    driver = Driver([{"task": "spell", "seconds": 10}], choose=lambda request: 0)
+    driver.until_flicker()
+    while driver.time < 20:
+        driver.step(Command("pause"))
+    driver.step(Command("start"))
+    assert len(driver.finish().counted) == 10
+
+
+def test_a_double_click_repeats_one_block():
+    driver = Driver([{"task": "copy", "text": "AB", "blocks": 2}])
+    while len(driver.counted) < 3:
+        driver.step()
+    for _ in range(10):
+        driver.step(Command("repeat_block"))
+    assert [record.trial for record in driver.finish().counted][:2] == [0, 1]
+
+
+def test_stopping_does_not_wait_for_a_silent_worker():
+    driver = Driver([{"task": "copy", "text": "A"}])
+    driver.until_flicker()
+    driver.silent = True
+    while driver.step().scene.flicker:
+        pass
+    driver.step(Command("stop"))
+    assert driver.finish().time < 4
 
 
 def test_errors_must_be_deleted_when_correction_is_required():
