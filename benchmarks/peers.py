@@ -38,7 +38,8 @@ class Ours:
         published = {"bands": bands, "notch": False, "fusion": "linear", "delays": DELAYS, "unit_length": False}
         self.window = calibration.eeg.shape[2] / calibration.sampling_rate
         settings = DecodingSettings(method=method, window=self.window, published=published)
-        filter_bank.cache_clear()  # So that the time to fit includes designing the filters and making their matrix.
+        # Everyone is handed designed filters, but making their matrix is part of our time to fit.
+        filter_bank.cache_clear()
         self.selector = Trainer(setup_for(calibration, settings), settings).fit(calibration)
 
     def decide(self, trial):

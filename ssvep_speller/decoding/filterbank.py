@@ -31,17 +31,14 @@ class FilterBank:
 
     def __init__(self, rate: float, bands: int, lowest: float, mains: tuple[float, ...]) -> None:
         scale = min(1.0, lowest / _USUAL_LOWEST)
-        top, top_stop = min(_UPPER_PASS, 0.45 * rate), min(_UPPER_STOP, 0.49 * rate)
-        self.sections: list[Floats] = []
-        self._lows = scale * np.array(_LOWER_PASS_AND_STOP[:bands])[:, 0]
-        for low, low_stop in scale * np.array(_LOWER_PASS_AND_STOP[:bands]):
-            if low + _NARROWEST <= top:
-                order, edges = signal.cheb1ord([low, top], [low_stop, top_stop], 3, 40, fs=rate)
-                self.sections.append(signal.cheby1(order, 0.5, edges, "bandpass", output="sos", fs=rate))
+        edges = [edge for edge in scale * np.array(_LOWER_PASS_AND_STOP[:bands]) if edge[0] + _NARROWEST <= _top(rate)]
+        designs = [_design(rate, *edge) for edge in edges]
+        self.sections = [sections for sections, _ in designs]
+        self._settled = [settled for _, settled in designs]
+        self._lows = np.array(edges)[:, 0]
         numbers = np.arange(1.0, len(self.sections) + 1)
         self.weights: Floats = numbers**-1.25 + 0.25
         self.floors: Floats = numbers * _USUAL_LOWEST * scale
-        self._settled = [signal.sosfilt_zi(sections)[:, None, :] for sections in self.sections]
         self._rate = rate
         self._mains = [hz for hz in mains if hz < rate / 2]
         self._matrix = lru_cache(maxsize=4)(self._make_matrix)
@@ -50,23 +47,23 @@ class FilterBank:
     def __len__(self) -> int:
         return len(self.sections)
 
-    def apply(self, eeg: Floats, start: int, often: bool = False) -> Floats:
+    def apply(self, eeg: Floats, start: int, often: bool = False, bands: int | None = None) -> Floats:
         """(bands, ..., samples - start): raw (..., samples) filtered, cut at `start`, and centred.
 
         All of that is linear, so it is one matrix. Making the matrix pays when there are many rows, or when
-        the caller says that this length will come `often`.
+        the caller says that this length will come `often`. Only the first `bands` are made, if that is given.
         """
-        length = eeg.shape[-1]
+        length, bands = eeg.shape[-1], bands or len(self)
         rows = np.subtract(eeg, eeg[..., :1], dtype=float).reshape(-1, length)
         if length <= _LONGEST_MATRIX and (often or len(rows) > 2 * length):
-            bands = np.empty((len(self), len(rows), length - start))
+            result = np.empty((bands, len(rows), length - start))
             single = rows.astype(np.float32)
             # BLAS is much quicker with the taller factor on the left.
-            for band, matrix in zip(bands, self._matrix(length, start), strict=True):
+            for band, matrix in zip(result, self._matrix(length, start), strict=False):
                 band[:] = single @ matrix.T if len(rows) > length else (matrix @ single.T).T
         else:
-            bands = self._run(rows, start)
-        return bands.reshape(len(self), *eeg.shape[:-1], length - start)
+            result = self._run(rows, start, bands)
+        return result.reshape(bands, *eeg.shape[:-1], length - start)
 
     def weights_for(self, eeg: Floats) -> Floats:
         """`weights`, with 0 for bands that a low-pass has all but emptied in these (trials, channels, samples)."""
@@ -74,19 +71,19 @@ class FilterBank:
         spectrum = np.median(linalg.ratio(spectra, spectra.sum(axis=-1, keepdims=True)), axis=0).sum(axis=0)
         usual = np.median(np.interp(np.arange(15, 31), hz, spectrum))
         top = hz[spectrum >= _EMPTY * usual].max()
-        return self.weights * (self._lows[: len(self)] + _NARROWEST <= max(top, self._lows[0] + _NARROWEST))
+        return self.weights * (self._lows + _NARROWEST <= max(top, self._lows[0] + _NARROWEST))
 
     def _make_matrix(self, length: int, start: int) -> Floats:
         # With the offset gone, single precision is finer than any amplifier, and twice as quick.
-        return self._run(np.eye(length), start).mT.astype(np.float32, order="C")
+        return self._run(np.eye(length), start, len(self)).mT.astype(np.float32, order="C")
 
-    def _run(self, rows: Floats, start: int) -> Floats:
+    def _run(self, rows: Floats, start: int, bands: int) -> Floats:
         length = rows.shape[1]
         if self._mains:
             waves, fit = self._hum(length)
             rows = rows - rows @ fit @ waves
-        bands = np.empty((len(self), len(rows), length - start))
-        for band, sections, settled in zip(bands, self.sections, self._settled, strict=True):
+        result = np.empty((bands, len(rows), length - start))
+        for band, sections, settled in zip(result, self.sections, self._settled, strict=False):
             # This is scipy's sosfiltfilt, which would work out the settled state again at every call.
             pad = min(3 * (2 * len(sections) + 1), length - 1)
             before, after = 2 * rows[:, :1] - rows[:, pad:0:-1], 2 * rows[:, -1:] - rows[:, -2 : -pad - 2 : -1]
@@ -94,7 +91,7 @@ class FilterBank:
             for _ in range(2):
                 passed = signal.sosfilt(sections, passed, zi=settled * passed[:, :1])[0][:, ::-1]
             band[:] = linalg.centred(passed[:, pad + start : pad + length])
-        return bands
+        return result
 
     def _make_hum(self, length: int) -> tuple[Floats, Floats]:
         """Slowly modulated mains waves (waves, samples), and the (samples, waves) matrix that fits them.
@@ -106,6 +103,18 @@ class FilterBank:
         waves = np.vstack([slow * wave(2 * np.pi * hz * seconds) for hz in self._mains for wave in (np.sin, np.cos)])
         # Offset and drift are fitted alongside, so that they are not mistaken for hum.
         return waves, np.linalg.pinv(np.vstack([waves, slow]), rcond=1e-6)[:, : len(waves)]
+
+
+def _top(rate: float) -> float:
+    return min(_UPPER_PASS, 0.45 * rate)
+
+
+@lru_cache(maxsize=32)
+def _design(rate: float, low: float, low_stop: float) -> tuple[Floats, Floats]:
+    """One band's sections, and their state after a long input of 1."""
+    order, edges = signal.cheb1ord([low, _top(rate)], [low_stop, min(_UPPER_STOP, 0.49 * rate)], 3, 40, fs=rate)
+    sections = signal.cheby1(order, 0.5, edges, "bandpass", output="sos", fs=rate)
+    return sections, signal.sosfilt_zi(sections)[:, None, :]
 
 
 @lru_cache(maxsize=4)

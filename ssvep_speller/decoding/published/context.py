@@ -5,7 +5,7 @@ import numpy as np
 from ssvep_speller.config.schema.methods import MethodSettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding import linalg
-from ssvep_speller.decoding.filterbank import FilterBank, filter_bank
+from ssvep_speller.decoding.filterbank import filter_bank
 from ssvep_speller.decoding.interface import Setup
 from ssvep_speller.decoding.published.signals import Signals
 
@@ -29,7 +29,8 @@ class Context:
         self.setup = setup
         self.settings = settings
         self.targets = len(setup.frequencies)
-        self.bank = self.bank_of(bands)
+        mains = () if not settings.notch else (50.0, 60.0) if setup.mains is None else (setup.mains,)
+        self.bank = filter_bank(setup.sampling_rate, bands, float(setup.frequencies.min()), mains)
         self.fixed = len(setup.windows) == 1
         self.longest = self.samples(setup.windows[-1])
         self.span = self.longest if self.fixed else min(self.longest, self.samples(_DYNAMIC_FIT_SECONDS))
@@ -41,11 +42,6 @@ class Context:
         self.harmonics: Floats = np.outer(setup.frequencies, np.tile(orders, 2))
         below_nyquist = self.harmonics < setup.sampling_rate / 2
         self.references = Signals((np.hstack([np.sin(angles), np.cos(angles)]) * below_nyquist[..., None])[None])
-
-    def bank_of(self, bands: int) -> FilterBank:
-        setup = self.setup
-        mains = () if not self.settings.notch else (50.0, 60.0) if setup.mains is None else (setup.mains,)
-        return filter_bank(setup.sampling_rate, bands, float(setup.frequencies.min()), mains)
 
     def samples(self, seconds: float) -> int:
         return round(seconds * self.setup.sampling_rate)

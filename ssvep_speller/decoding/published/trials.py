@@ -129,9 +129,8 @@ def reach(labels: Ints, lengths: Ints, needed: int = 1) -> int:
 def filtered(context: Context, epochs: Epochs, eeg: Floats, bands: int | None = None) -> Floats:
     """(M, ..., samples from the window's start) for raw `eeg` of these epochs, given no more lead-in than live."""
     skipped = max(0, epochs.start - context.setup.start)
-    bank = context.bank if bands is None else context.bank_of(bands)
     # Whole recordings tend to come in one length, whether they are stored people or the folds of a calibration.
-    return bank.apply(eeg[..., skipped:], epochs.start - skipped, often=eeg.size > _OFTEN_VALUES)
+    return context.bank.apply(eeg[..., skipped:], epochs.start - skipped, eeg.size > _OFTEN_VALUES, bands)
 
 
 def cut(context: Context, epochs: Epochs, samples: int, needed: int = 1, spare: int = 0) -> Trials:
