@@ -111,7 +111,10 @@ class Traces(theme.Card):
 
 
 class Spectrum(theme.Card):
-    """Mean power over the decoded channels, in the newest trial that is long enough, or else the last seconds."""
+    """Mean power over the decoded channels, in the newest trial or else the last seconds.
+
+    A trial too short to resolve its harmonics is lengthened by the samples after it.
+    """
 
     def __init__(self, history: History, layout: Layout, latency: float) -> None:
         self._plot = _plot()
@@ -130,8 +133,9 @@ class Spectrum(theme.Card):
         eeg = history.between(history.stop - round(_RESTING_SECONDS * history.rate), history.stop)
         frequency, note = None, f"last {_RESTING_SECONDS:g} s"
         for trial in history.trials:
-            samples = history.between(trial.onset + self._latency, trial.stop or history.stop)
-            if samples.shape[1] >= _LEAST_SECONDS * history.rate:
+            start, least = trial.onset + self._latency, round(_LEAST_SECONDS * history.rate)
+            samples = history.between(start, max(trial.stop or history.stop, start + least))
+            if samples.shape[1] >= least:
                 eeg, frequency, note = samples, None, f"{samples.shape[1] / history.rate:.1f} s of the last trial"
                 if trial.target is not None:
                     frequency = self._layout.targets[trial.target].frequency

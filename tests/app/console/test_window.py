@@ -107,6 +107,12 @@ def test_onset_scrolls_with_the_eeg_and_the_spectrum_marks_the_cue(operator):
     assert curve.xData[curve.yData.argmax()] == pytest.approx(21, abs=0.2)
 
 
+def test_the_spectrum_follows_even_the_shortest_trial(operator):
+    operator.send(TrialStart(0, 0), record(0, 0, 0, "A"), samples=operator.eeg(300), redraws=0)
+    operator.send(TrialStart(300, None), record(1, None, 1, "AB", samples=60), samples=operator.eeg(200))
+    assert operator.console.spectrum.note.text() == "0.3 s of the last trial, selected 9 Hz"
+
+
 def test_head_map_colours_each_channel_by_its_state(operator):
     console, samples = operator.console, operator.eeg(500)
     samples[CHANNELS.index("O1")] = 0
