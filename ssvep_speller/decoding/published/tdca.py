@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding import linalg
@@ -48,7 +47,9 @@ def tdca(context: Context, trials: Trials) -> Scorer:
 
 def _delayed(data: Floats, samples: int) -> Floats:
     """(..., C (delays + 1), samples) from (..., C, samples + delays)."""
-    return sliding_window_view(data, samples, axis=-1).reshape(*data.shape[:-2], -1, samples)
+    return np.concatenate(
+        [data[..., delay : delay + samples] for delay in range(data.shape[-1] - samples + 1)], axis=-2
+    )
 
 
 def _discriminant(

@@ -11,7 +11,7 @@ from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.arrays import Floats, Ints
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding import linalg
-from ssvep_speller.decoding.published.context import Context, joined
+from ssvep_speller.decoding.published.context import Context
 
 _OFTEN_VALUES = 100_000
 
@@ -60,22 +60,24 @@ class Trials:
     targets: int
 
     @cached_property
-    def averaging(self) -> Floats:
-        """(K, trials) weights that average the trials of each target."""
-        members = np.asarray(self.labels == np.arange(self.targets)[:, None], dtype=float)
-        return linalg.ratio(members, members.sum(axis=1, keepdims=True))
-
-    @cached_property
     def means(self) -> Floats:
         """(M, K, C, samples + spare)."""
-        return joined(self.averaging, self.data)
+        return self._by_target(self.data)
 
     @cached_property
     def summary(self) -> Summary:
         means = self.means[..., : self.samples]
-        total = joined(self.averaging, linalg.covariance(self.data[..., : self.samples]))
+        total = self._by_target(linalg.covariance(self.data[..., : self.samples]))
         counts = np.bincount(self.labels, minlength=self.targets).astype(float)
         return Summary(means, linalg.covariance(means), total, counts)
+
+    def _by_target(self, values: Floats) -> Floats:
+        """(M, K, a, b) means of (M, trials, a, b) values."""
+        sums = np.zeros((len(values), self.targets, *values.shape[2:]))
+        for trial, label in enumerate(self.labels):
+            sums[:, label] += values[:, trial]
+        sums /= np.maximum(np.bincount(self.labels, minlength=self.targets), 1)[:, None, None]
+        return sums
 
     def without(self, repeat: int) -> Self:
         kept = self.repeats != repeat
