@@ -132,7 +132,8 @@ PAPERS = {
         "Lin et al. 2021",
         _BENCHMARK,
         _lin(1.0, 63.88, 80.25, 45.02) + _lin(2.5, 86.04, 92.23, 86.71),
-        "t-eCCA is a reconstruction in the frequency domain, and the filter bank is not the paper's one FIR band.",
+        "t-eCCA is a reconstruction in the frequency domain, and its one band is wider than the paper's.",
+        {"decoding.published.bands": 1, "decoding.published.harmonics": 2},
         calibration_seconds=2.5,
     ),
     "liu2022": Paper(
