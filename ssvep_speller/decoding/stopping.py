@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.interface import Decision
 
+# The published methods' filter banks need more samples than `auto`, which a strong prior lets stop very early.
 _FIRST_WINDOW = 0.2
+_FIRST_AUTO_WINDOW = 0.1
 _STEP = 0.05
 # The EEG must favour some key over no key by these odds, whatever the prior. However often it is examined,
 # noise reaches odds of n in at most one trial in n.
-_ODDS_OF_LOOKING = 5.0
+_ODDS_OF_LOOKING = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +25,13 @@ class Belief:
     Attributes:
         probabilities: (targets + 1,), the last for no key.
         looking: Log odds that the EEG alone gives for some key against no key.
-        forced: No prior allowed for no key, so that a fixed window must choose a target.
+        forced: (targets,) probabilities given that some key is looked at, for a fixed window to choose from.
+            None when there is a prior, which may allow for no key.
     """
 
     probabilities: Floats
     looking: float
-    forced: bool
+    forced: Floats | None
 
 
 def windows_for(settings: DecodingSettings, longest: float = np.inf) -> tuple[float, ...]:
@@ -35,7 +39,8 @@ def windows_for(settings: DecodingSettings, longest: float = np.inf) -> tuple[fl
     if settings.window != "dynamic":
         return (settings.window,)
     last = min(settings.max_window, longest)
-    return (*np.round(np.arange(_FIRST_WINDOW, last - _STEP / 4, _STEP), 3).tolist(), last)
+    first = _FIRST_AUTO_WINDOW if settings.method == "auto" else _FIRST_WINDOW
+    return (*np.round(np.arange(first, last - _STEP / 4, _STEP), 3).tolist(), last)
 
 
 def weigh(evidence: Floats, prior: Floats | None) -> Belief:
@@ -45,16 +50,15 @@ def weigh(evidence: Floats, prior: Floats | None) -> Belief:
         odds = np.append(evidence, 0.0) + np.log(chances)
     keys = chances[:-1].sum()
     looking = float(np.logaddexp.reduce(odds[:-1]) - np.log(keys)) if keys else -np.inf
-    return Belief(np.exp(odds - np.logaddexp.reduce(odds)), looking, forced=prior is None)
+    return Belief(special.softmax(odds), looking, special.softmax(evidence) if prior is None else None)
 
 
 def stop(belief: Belief, window: float, last: bool, settings: DecodingSettings) -> Decision | None:
     """The decision, or None to go on flickering."""
-    keys, no_key = belief.probabilities[:-1], float(belief.probabilities[-1])
-    best = int(keys.argmax())
-    confidence = float(keys[best])
-    if settings.window != "dynamic" and belief.forced:
-        return Decision(best, confidence / max(float(keys.sum()), 1e-300), window)
+    if settings.window != "dynamic" and belief.forced is not None:
+        return Decision(int(belief.forced.argmax()), float(belief.forced.max()), window)
+    best = int(belief.probabilities[:-1].argmax())
+    confidence, no_key = float(belief.probabilities[best]), float(belief.probabilities[-1])
     # Once time is up, a selection that is more likely right than wrong beats starting again.
     needed = 0.5 if last else settings.accuracy
     if confidence >= needed and belief.looking >= np.log(_ODDS_OF_LOOKING):

@@ -18,11 +18,12 @@ _SPECTRUM_SECONDS = 0.024
 _SPATIAL_LAGS = 2
 _SPATIAL_PRIOR_SECONDS = 0.2
 _SKIPPED_SECONDS = 0.04
-# One trial gives a rough noise model, so its evidence is tempered, and no key gets the benefit of the doubt.
+# One trial gives a rough noise model, so its evidence is tempered.
 _SHARPNESS = 0.75
-_MARGIN = 0.7
-# Prior odds of alpha at a given frequency that the noise model misses. They cap what a fundamental can prove.
+# Prior odds of alpha at a given frequency that the noise model misses, and the share of a fundamental's evidence
+# beyond those odds that is put down to it.
 _ALPHA_CHANCE = 0.05
+_ALPHA_SHARE = 0.8
 
 
 class BlindMatcher:
@@ -32,6 +33,7 @@ class BlindMatcher:
         self._rate = rate
         self._skipped = round(_SKIPPED_SECONDS * rate)
         self._in_alpha = in_alpha_band(frequencies)
+        self._hz_from_alpha = np.abs(frequencies[:, None] - frequencies[self._in_alpha])
         times = np.arange(samples) / rate
         lines = np.outer(frequencies, np.arange(1, len(HARMONICS) + 1))
         spread = np.sqrt(np.array(HARMONICS) * _STRENGTH / rate) * (lines < 0.48 * rate)
@@ -63,12 +65,18 @@ class BlindMatcher:
             result: Floats = -samples * logs[:, -size:].sum(axis=1) - size * (logs[:, :-size].sum(axis=1) + cost)
             return result
 
-        evidence = ratios(explained, costs.sum(axis=1))
+        evidence = _SHARPNESS * ratios(explained, costs.sum(axis=1))
         if self._in_alpha.any():
             # The first two columns are the fundamental, which alone may as well be alpha.
             alpha = ratios(explained[self._in_alpha, :2], costs[self._in_alpha, :2].sum(axis=1))
-            evidence[self._in_alpha] -= np.logaddexp(0, alpha + np.log(_ALPHA_CHANCE))
-        return _SHARPNESS * evidence - _MARGIN
+            # Targets too close to resolve lose the same amount, which keeps their order.
+            nearby = np.where(self._hz_from_alpha * samples / self._rate < 1, alpha, -np.inf).max(axis=1)
+            doubt = _SHARPNESS * np.logaddexp(0, nearby + np.log(_ALPHA_CHANCE))
+            # A strong fundamental says a little about which key is looked at, but nothing about whether one is.
+            total = np.logaddexp.reduce(evidence - doubt)
+            evidence -= _ALPHA_SHARE * doubt
+            evidence += total - np.logaddexp.reduce(evidence)
+        return evidence
 
     def _history(self, sphered: Floats) -> tuple[Floats, Floats]:
         """Samples with a flattened spectrum below their predecessors, and the prior's share of their scatter."""

@@ -26,6 +26,11 @@ _NOT_LOCKED = (
     "The calibration trials are not phase-locked to their markers, so targets are told apart by frequency alone, "
     "which is slower. Check the markers with `speller timing`."
 )
+_NEIGHBOUR_HZ = 2.0
+_UNTESTED = (
+    "With frequencies this far apart, one trial each cannot show that trials are phase-locked, so targets are told "
+    "apart by frequency alone, which is slower. Calibrate with two blocks."
+)
 _NOTABLE_JITTER = 0.01
 _JITTERY = (
     "The calibration trials are not quite phase-locked: they wander by about {:.0f} ms against their markers, "
@@ -67,10 +72,9 @@ class _Chooser:
 
     def _uncalibrated(self, fitting: Fitting, report: FitReport) -> Decoder:
         blind = self._by_frequency
-        if fitting.knowledge.groups and not fitting.knowledge.personal:
-            shapes = fitting.knowledge.structure.timing.to_recording(
-                fitting.knowledge.groups[0].columns[:, :, :_BLIND_SHAPES]
-            )
+        known = fitting.knowledge
+        if known.groups and not known.personal:
+            shapes = known.structure.timing.to_recording(known.groups[0].columns[:, :, :_BLIND_SHAPES])
             blind = BlindMatcher(self._setup.frequencies, self._rate, shapes.shape[1], shapes)
         return Uncalibrated(self._setup, fitting, blind, report)
 
@@ -97,13 +101,18 @@ class _Chooser:
         # Templates get the benefit of the doubt, unless the markers are known to wander.
         doubt = -_UNLOCKED_ODDS if jittery else _UNLOCKED_ODDS
         if by_frequency + _UNLOCKED_ODDS < by_chance and by_frequency + doubt < by_template:
-            return self._unlocked(tested, (*notes, _NOT_LOCKED))
+            return self._unlocked(tested, (*notes, _NOT_LOCKED if self._testable(trials) else _UNTESTED))
         if by_template >= by_chance:
             notes += (_NO_RESPONSE,)
-        elif jittery:
+        elif jittery and self._testable(trials):
             notes += (_JITTERY.format(1000 * held_out.jitter),)
         calibration = Calibration(trials, structure, held_out.sharpness, held_out.jitter)
         return Calibrated(self._setup, fitting, calibration, self._report(tested, held_out.evidence, notes))
+
+    def _testable(self, trials: Trials) -> bool:
+        """Whether most trials have another close enough in frequency to predict their phase."""
+        hz = self._setup.frequencies[trials.labels]
+        return bool(np.median(np.sort(np.abs(hz[:, None] - hz))[:, 1]) <= _NEIGHBOUR_HZ)
 
     def _judged_samples(self, trials: Trials) -> int:
         """Trials are judged at the longest window, or at the longest that all of them hold."""

@@ -1,4 +1,4 @@
-"""The three states of knowledge about a participant, each a decoder."""
+"""The decoders for a calibrated participant, an uncalibrated one, and trials that are not phase-locked."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -15,14 +15,31 @@ from ssvep_speller.decoding.interface import FitReport, Setup
 
 _MOST_LEARNED = 160
 _LEARNED_SECONDS = 1.5
-# Without calibration, templates and blind evidence come from the same samples, so neither counts in full.
-_TEMPLATE_WEIGHT = 1.0
-_BLIND_WEIGHT = 0.5
-_PERSONAL_BLIND_WEIGHT = 0.2
+# Prior odds that templates from another recording are no guide to today.
 _MISLEADING = 0.003
 # Learned trials from which a template of their own begins to count, and at which it has replaced the stand-in.
 _FIRST_TEMPLATE = 10
 _SETTLED = 60
+
+
+@dataclass(frozen=True)
+class _Reliance:
+    """How far a stand-in is relied on, as no held-out trials can say.
+
+    Attributes:
+        sharpness: Of its evidence.
+        blind: Weight of the blind evidence beside it. Both come from the same samples, so it is below 1.
+        spread, elsewhere: Of the `delay_prior`.
+    """
+
+    sharpness: float
+    blind: float
+    spread: float
+    elsewhere: float
+
+
+_ON_OWN_SESSIONS = _Reliance(sharpness=1.1, blind=0.2, spread=0.003, elsewhere=0.08)
+_ON_OTHER_PEOPLE = _Reliance(sharpness=0.9, blind=0.45, spread=0.009, elsewhere=0.15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +60,7 @@ class _Adaptive(ABC):
         eeg = _cleaned(trial, self._setup)[:, : round(_LEARNED_SECONDS * self._setup.sampling_rate)]
         if eeg.any():
             self._lessons[key] = _Lesson(eeg, target)
-            # A few more are kept than are used, to move up when one is unlearned.
+            # More are kept than are used, to move up when one is unlearned.
             self._lessons = dict(list(self._lessons.items())[-2 * _MOST_LEARNED :])
             self._refit(list(self._lessons.values())[-_MOST_LEARNED:])
 
@@ -113,6 +130,7 @@ class Uncalibrated(_Adaptive):
         super().__init__(setup, report)
         self._fitting = fitting
         self._blind = blind
+        self._reliance = _ON_OWN_SESSIONS if fitting.knowledge.personal else _ON_OTHER_PEOPLE
         self._by_delay: dict[_Lesson, Floats] = {}
         self._refit([])
 
@@ -124,7 +142,7 @@ class Uncalibrated(_Adaptive):
         joined = self._blind_weight * blind
         for share, matcher, prior in self._voices:
             match = matcher.match(eeg)
-            upright, inverted = (each.evidence(prior, _TEMPLATE_WEIGHT) for each in (match, match.inverted()))
+            upright, inverted = (each.evidence(prior, self._reliance.sharpness) for each in (match, match.inverted()))
             joined += share * np.logaddexp(upright, np.log(_MISLEADING) + inverted)
         # Where the templates fit no target, they are probably misleading, and blind evidence takes over.
         mixed: Floats = np.logaddexp(joined, np.log(_MISLEADING) + blind)
@@ -133,14 +151,14 @@ class Uncalibrated(_Adaptive):
     def _refit(self, lessons: list[_Lesson]) -> None:
         known, stand_in, rate = self._fitting.knowledge, self._fitting.stand_in, self._setup.sampling_rate
         settled = min(len(lessons) / _SETTLED, 1) if len(lessons) >= _FIRST_TEMPLATE else 0
-        self._blind_weight = (_PERSONAL_BLIND_WEIGHT if known.personal else _BLIND_WEIGHT) * (1 - settled)
+        self._blind_weight = self._reliance.blind * (1 - settled)
         self._voices: list[tuple[float, Matcher, Floats]] = []
         delay = 0
         if stand_in:
-            spread = 0.004 if known.personal else 0.009
-            delay = self._delay(stand_in, lessons, delay_prior(rate, spread, elsewhere=0.15))
+            spread, elsewhere = self._reliance.spread, self._reliance.elsewhere
+            delay = self._delay(stand_in, lessons, delay_prior(rate, spread, elsewhere))
             if settled < 1:
-                prior = delay_prior(rate, spread, 0.15 / (1 + len(lessons)), delay)
+                prior = delay_prior(rate, spread, elsewhere / (1 + len(lessons)), delay)
                 self._voices.append((1 - settled, stand_in, prior))
         if settled:
             trials = stack([lesson.eeg for lesson in lessons], [lesson.target for lesson in lessons])
@@ -149,14 +167,13 @@ class Uncalibrated(_Adaptive):
 
     def _delay(self, stand_in: Matcher, lessons: list[_Lesson], prior: Floats) -> int:
         """The most probable number of samples by which today's trials are later than the stand-in."""
-        known = self._by_delay
-        self._by_delay = {
-            lesson: known[lesson]
-            if lesson in known
-            else stand_in.match(lesson.eeg).by_delay(_TEMPLATE_WEIGHT)[lesson.target]
-            for lesson in lessons
-        }
-        return int(delays_at(self._setup.sampling_rate)[np.argmax(sum(self._by_delay.values(), prior))])
+        self._by_delay = {lesson: self._by_delay[lesson] for lesson in lessons if lesson in self._by_delay}
+        for lesson in lessons:
+            if lesson not in self._by_delay:
+                self._by_delay[lesson] = stand_in.match(lesson.eeg).by_delay(self._reliance.sharpness)[lesson.target]
+        return int(
+            delays_at(self._setup.sampling_rate)[np.argmax(sum((self._by_delay[lesson] for lesson in lessons), prior))]
+        )
 
 
 def _cleaned(trial: Floats, setup: Setup) -> Floats:

@@ -31,6 +31,7 @@ _PEAK_LAG = 0.115
 _LAG_SPREAD = 0.035
 _TYPICAL_SECONDS = 1.2
 _FINE_STEPS = 32
+_ADAPTATION_SECONDS = 0.2
 _NEGLIGIBLE = 0.01
 
 
@@ -52,7 +53,7 @@ class Group:
 def flicker_groups(
     frequencies: tuple[float, ...], phases: tuple[float, ...], rate: float, samples: int
 ) -> tuple[Group, ...]:
-    """The onset response, the harmonics with their transients, and the frame changes of each of `DISPLAYS`."""
+    """The onset response, the harmonics, their early excess, and the frame changes of each of `DISPLAYS`."""
     times = np.arange(samples) / rate
     since = times[:, None] - _LAGS
     envelope = _bump(_LAGS - _PEAK_LAG, _LAG_SPREAD * np.sqrt(2)) + 0.15 * _bump(_LAGS - 0.15, 0.113)
@@ -62,7 +63,8 @@ def flicker_groups(
         line = order * frequencies[target]
         carrier = np.exp(1j * (2 * np.pi * line * times[:samples] + order * phases[target])) * (line < 0.48 * rate)
         delayed = np.outer(carrier.astype(np.complex64), np.exp(-2j * np.pi * line * _LAGS).astype(np.complex64))
-        return (delayed * switched_on[:samples]).view(np.float32)
+        columns: Floats = (delayed * switched_on[:samples]).view(np.float32)
+        return columns
 
     # Frame changes are filtered on a fine grid that begins before the longest lag, and looked up from there.
     lead = round(0.5 * _REFRESH_RATE) * _FINE_STEPS
@@ -86,13 +88,21 @@ def flicker_groups(
         if order * min(frequencies) < 0.48 * rate:
             columns = principal(partial(harmonic, order), len(frequencies), samples, rate)
             groups.append(Group(f"harmonic {order}", columns, power))
+    steady = groups[1:4]
+    fading = np.exp(-np.maximum(times - _PEAK_LAG, 0) / _ADAPTATION_SECONDS, dtype=np.float32)[:, None]
+
+    def adapting(target: int, samples: int) -> Floats:
+        return np.hstack([group.columns[target, :samples] * fading[:samples] * group.power**0.5 for group in steady])
+
+    if steady:
+        groups.append(Group("adaptation", principal(adapting, len(frequencies), samples, rate), 0.1))
     for name in DISPLAYS:
         groups.append(Group(name, principal(partial(changes, name), len(frequencies), samples, rate), 0.3))
     return tuple(groups)
 
 
 def in_alpha_band(frequencies: Floats) -> Bools:
-    """(targets,) whether alpha can pass for the fundamental."""
+    """For each frequency, whether alpha can pass for a response there."""
     return (frequencies > _ALPHA_BAND[0]) & (frequencies < _ALPHA_BAND[1])
 
 

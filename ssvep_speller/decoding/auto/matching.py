@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from ssvep_speller.core.arrays import Floats, Ints
 from ssvep_speller.decoding.auto.design import in_alpha_band
@@ -21,8 +22,7 @@ _SAME_UNIT = (0.2, 50.0)
 _LONGEST_DELAY = 0.056
 _GAIN_SPREAD = 0.25
 # The stored noise covariance counts as this much of the trial's own.
-_NOISE_MEMORY_SECONDS = 2.0
-_FOREIGN_NOISE_MEMORY_SECONDS = 0.5
+_NOISE_MEMORY_SECONDS = 1.0
 
 
 def delays_at(rate: float) -> Ints:
@@ -82,7 +82,7 @@ class Match:
 class Matcher:
     """Compares trials with a response at every one of `delays_at(rate)`.
 
-    A `foreign` response comes from another recording, so neither its unit nor its noise is relied on.
+    A `foreign` response comes from another recording, so its size is taken relative to the noise.
     """
 
     def __init__(self, whitener: Whitener, response: Response, timing: Timing, setup: Setup, foreign: bool) -> None:
@@ -97,13 +97,11 @@ class Matcher:
         padded = np.pad(timing.to_recording(templates), ((0, 0), (self._reach, self._reach), (0, 0)))
         # Time comes first, so that any window is one contiguous block.
         self._templates = np.ascontiguousarray(padded.transpose(1, 2, 0))
+        self._filters = _divided(self._templates, response.leftover)
         self._usual = whitener.covariance + 1e-3 * np.eye(len(whitener.covariance))
         self._to_usual = np.linalg.inv(np.linalg.cholesky(self._usual))
-        angles = (
-            2
-            * np.pi
-            * np.outer(np.arange(templates.shape[1]) / rate, setup.frequencies[self._in_alpha]).astype(np.float32)
-        )
+        cycles = np.outer(np.arange(templates.shape[1]) / rate, setup.frequencies[self._in_alpha])
+        angles = (2 * np.pi * cycles).astype(np.float32)
         self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)])
 
     def match(self, eeg: Floats) -> Match:
@@ -113,9 +111,9 @@ class Matcher:
         if unknown.size:
             along = precision @ unknown
             precision = precision - 0.999 * along @ np.linalg.pinv(unknown.T @ along) @ along.T
-        filters = self._patterns.T @ precision
-        root = np.linalg.cholesky(filters @ self._patterns)
-        components = (filters @ white * weights).T.astype(np.float32, order="C")
+        unmixing = self._patterns.T @ precision
+        root = np.linalg.cholesky(unmixing @ self._patterns)
+        components = (unmixing @ white * weights).T.astype(np.float32, order="C")
 
         samples, span = len(weights), len(weights) + 2 * self._reach
         shifted = np.zeros((len(self._delays), span, len(root)), np.float32)
@@ -123,10 +121,10 @@ class Matcher:
         for row, first in enumerate(self._reach - self._delays):
             shifted[row, first : first + samples] = components
             shifted_weights[row, first : first + samples] = weights
-        templates = self._templates[:span]
-        overlap = shifted.reshape(len(shifted), -1) @ templates.reshape(-1, templates.shape[2])
-        scaled = root.T.astype(np.float32) @ templates
-        energy = shifted_weights @ np.einsum("trk,trk->tk", scaled, scaled)
+        filters = self._filters[:span]
+        overlap = shifted.reshape(len(shifted), -1) @ filters.reshape(-1, filters.shape[2])
+        seen = (root @ root.T).astype(np.float32) @ self._templates[:span]
+        energy = np.maximum(shifted_weights @ np.einsum("trk,trk->tk", filters, seen), 0)
         return Match(overlap.T.astype(float), energy.T.astype(float), self._alpha(components, root, weights))
 
     def _adapt_noise(self, white: Floats) -> tuple[Floats, Floats, Floats]:
@@ -134,7 +132,7 @@ class Matcher:
         order, size = self._whitener.order, len(white)
         relative = self._to_usual @ white[:, order:]
         samples = relative.shape[1]
-        memory = self._rate * (_FOREIGN_NOISE_MEMORY_SECONDS if self._foreign else _NOISE_MEMORY_SECONDS)
+        memory = self._rate * _NOISE_MEMORY_SECONDS
         scatter = relative @ relative.T
         powers = np.linalg.eigvalsh(scatter) / samples
         level = max(float(powers[(size - 1) // 2] + powers[size // 2]) / 2, 1e-6 * powers[-1], 1e-100)
@@ -156,6 +154,15 @@ class Matcher:
         discount = np.zeros(len(self._in_alpha))
         discount[self._in_alpha] = np.logaddexp(0, len(root) * (excess - 1 - np.log(excess)) + np.log(_ALPHA_CHANCE))
         return discount
+
+
+def _divided(templates: Floats, spectrum: Floats) -> Floats:
+    """(samples, components, targets) with their spectrum divided by a (frequencies, components) one."""
+    size = fft.next_fast_len(len(templates) + len(spectrum), real=True)
+    fine, coarse = np.linspace(0, 1, size // 2 + 1), np.linspace(0, 1, len(spectrum))
+    gains = np.column_stack([1 / np.interp(fine, coarse, column) for column in spectrum.T]).astype(np.float32)
+    divided: Floats = fft.irfft(fft.rfft(templates, size, axis=0) * gains[:, :, None], size, axis=0)
+    return np.ascontiguousarray(divided[: len(templates)])
 
 
 def _log_sum(logs: Floats) -> Floats:

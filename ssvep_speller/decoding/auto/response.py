@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.auto import regression
@@ -22,6 +23,9 @@ _STRETCH_SPREAD = 0.002
 _OWN_HARMONICS = 0.03
 _OWN_SHAPE = 0.5
 _STEPS = 3
+_SPECTRUM_SECONDS = 0.4
+_SPECTRUM_PRIOR_SECONDS = 8.0
+_LEAST_LEFTOVER = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +70,14 @@ class Response:
         patterns: (whitened components, response components), orthonormal, the strongest first.
         flicker: (targets, samples, response components).
         onset: (samples, response components), evoked by the keyboard lighting up wherever one looks.
+        leftover: (frequencies, response components) power spectrum of what the fit leaves, from 0 to the Nyquist
+            frequency. It is 1 where whitening was right, but more at alpha and less where the response is strong.
     """
 
     patterns: Floats
     flicker: Floats
     onset: Floats
+    leftover: Floats
 
 
 def average(trials: Trials, whitener: Whitener, targets: int, rate: float) -> Averages:
@@ -119,7 +126,8 @@ class ResponseModel:
                 regression.log_evidence(gram[np.ix_(used, used)], moments[used, :, index], strength * variances[used])
                 for index, strength in enumerate(strengths[:_LEADING])
             ]
-            return np.array(ratios).sum(axis=0)
+            total: Floats = np.sum(ratios, axis=0)
+            return total
 
         timing = Timing(0, stretch)
         if find_delay:
@@ -152,16 +160,15 @@ class ResponseModel:
         flicker = np.zeros((len(averages.means), *onset.shape), np.float32)
         for index, group in enumerate(design.groups[1:], 1):
             flicker += group.columns @ weights[groups == index]
-        response = Response(patterns, flicker, onset)
-        self._add_own_parts(response, averages, np.einsum("cr,cd,dr->r", patterns, whitener.covariance, patterns))
-        return response
+        total_power = np.einsum("cr,cd,dr->r", patterns, whitener.covariance, patterns)
+        samples = averages.counts.shape[1]
+        residual = averages.means @ patterns - flicker[:, :samples] - onset[:samples]
+        standardised = self._add_own_parts(flicker, residual, averages.counts, total_power)
+        return Response(patterns, flicker, onset, self._spectrum(standardised, averages.counts))
 
-    def _add_own_parts(self, response: Response, averages: Averages, total_power: Floats) -> None:
-        """Move each target's response towards its own trials, the more so the stronger the response is."""
-        counts, flicker = averages.counts, response.flicker
+    def _add_own_parts(self, flicker: Floats, residual: Floats, counts: Floats, total_power: Floats) -> Floats:
+        """Move `flicker` towards each target's own trials, and return the residual on the scale of one trial."""
         samples = counts.shape[1]
-        means = averages.means @ response.patterns
-        residual = means - flicker[:, :samples] - response.onset[:samples]
         power = np.tensordot(counts, flicker[:, :samples] ** 2) / counts.sum()
 
         seen = self._harmonics[:, :samples] * counts[:, :, None].astype(np.float32)
@@ -174,6 +181,18 @@ class ResponseModel:
 
         ratio = counts[:, :, None] * _OWN_SHAPE * power / (total_power + 1e-9)
         flicker[:, :samples] += residual * ratio / (1 + ratio)
+        standardised: Floats = residual * np.sqrt(counts[:, :, None])
+        return standardised
+
+    def _spectrum(self, residual: Floats, counts: Floats) -> Floats:
+        """The smoothed spectrum of (targets, samples, components), drawn towards 1 where there are few samples."""
+        lags = round(_SPECTRUM_SECONDS * self._rate)
+        size = fft.next_fast_len(residual.shape[1] + 2 * lags, real=True)
+        power = (np.abs(fft.rfft(residual.astype(np.float32), size, axis=1)) ** 2).sum(axis=0)
+        prior = _SPECTRUM_PRIOR_SECONDS * self._rate
+        covariance = fft.irfft((power + prior) / (np.count_nonzero(counts) + prior), size, axis=0)[: lags + 1]
+        spectrum: Floats = fft.dct(covariance * np.hanning(2 * lags + 1)[lags:, None], type=1, axis=0)
+        return np.maximum(spectrum, _LEAST_LEFTOVER)
 
 
 class _Design:

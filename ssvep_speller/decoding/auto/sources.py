@@ -10,7 +10,7 @@ from ssvep_speller.core import channels
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding.auto import noise
-from ssvep_speller.decoding.auto.design import Group, principal
+from ssvep_speller.decoding.auto.design import Group, in_alpha_band, principal
 from ssvep_speller.decoding.auto.noise import Background
 from ssvep_speller.decoding.auto.response import Averages, ResponseModel, Structure, average
 from ssvep_speller.decoding.auto.timing import Timing
@@ -121,12 +121,12 @@ def _mislabelled(averages: Averages, frequencies: Floats, rate: float) -> bool:
     """Whether many targets show a clear response, but mostly at the frequency of another target."""
     present = np.flatnonzero(averages.counts.any(axis=1))
     counts = averages.counts[present]
-    # The fundamental is left out, because alpha can outdo it.
-    lines = np.outer(frequencies, (2, 3)).ravel()
-    waves = np.exp(2j * np.pi * np.outer(np.arange(counts.shape[1]) / rate, lines)).astype(np.complex64)
+    lines = np.outer(frequencies, (1, 2, 3))
+    telling = (lines < rate / 2) & ~in_alpha_band(lines)
+    waves = np.exp(2j * np.pi * np.outer(np.arange(counts.shape[1]) / rate, lines)) * telling.ravel()
     sums = np.multiply(averages.means[present], counts[:, :, None], dtype=np.float32).swapaxes(1, 2)
-    power = (sums @ waves.view(np.float32)) ** 2 / counts.sum(axis=1)[:, None, None]
-    power = power.reshape(len(present), -1, len(frequencies), 4).sum(axis=(1, 3))
+    power = (sums @ waves.astype(np.complex64).view(np.float32)) ** 2 / counts.sum(axis=1)[:, None, None]
+    power = power.reshape(len(present), -1, len(frequencies), 6).sum(axis=(1, 3)) / np.maximum(telling.sum(axis=1), 1)
     clear = power.max(axis=1) > _CLEAR_PEAK * np.median(power, axis=1)
     right = frequencies[power.argmax(axis=1)] == frequencies[present]
     return bool((clear & ~right).sum() > max(3 * (clear & right).sum(), len(present) / 3))

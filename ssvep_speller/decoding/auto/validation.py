@@ -15,8 +15,10 @@ _MOST_TRIALS = 80
 _JITTER_COST = 2.0
 # A vague timing also excuses a weak template, so only this much log evidence per trial proves jitter.
 _JITTER_PROOF = 0.5
-_SHARPNESS = 1.2
-_SHARPNESS_SPREAD = 0.2
+# A little above 1, because the delay and the amplitude are given more room than most trials need.
+_SHARPNESS = 1.05
+_SHARPNESS_SPREAD = 0.15
+_AMPLITUDE_PRIOR_ENERGY = 20.0
 # Short windows have the errors from which a temperature can be told.
 _SHORT_SECONDS = (0.25, 0.5)
 
@@ -63,22 +65,28 @@ def hold_out(
     fits = [evidence(whole, 1, jitter)[np.arange(len(labels)), labels].sum() for jitter in JITTERS]
     jitter = JITTERS[np.argmax(fits - _JITTER_COST * np.arange(len(JITTERS)))]
     short = [matches(round((LATENCY + seconds) * rate)) for seconds in _SHORT_SECONDS]
-    steps = np.linspace(-4, 2, 9)
-    candidates = _SHARPNESS * np.exp(_SHARPNESS_SPREAD * steps)
+    # Errors can only temper the evidence: sharpening it further would make noise select keys.
+    steps = np.linspace(-5, 0, 8)
+    candidates = _SHARPNESS * _amplitude(whole, labels) * np.exp(_SHARPNESS_SPREAD * steps)
     losses = [
         np.mean([surprise(evidence(part, value, jitter), labels).sum() for part in short]) for value in candidates
     ]
     sharpness = float(candidates[np.argmin(losses + steps**2 / 2)])
-    return HeldOut(
-        sharpness,
-        jitter,
-        bool(max(fits) - fits[0] > _JITTER_PROOF * len(labels)),
-        tested,
-        evidence(whole, sharpness, jitter),
-    )
+    proven = bool(max(fits) - fits[0] > _JITTER_PROOF * len(labels))
+    return HeldOut(sharpness, jitter, proven, tested, evidence(whole, sharpness, jitter))
 
 
 def surprise(evidence: Floats, labels: Ints) -> Floats:
     """(trials,) negative log probability of the true target among the targets."""
     losses: Floats = np.logaddexp.reduce(evidence, axis=1) - evidence[np.arange(len(labels)), labels]
     return losses
+
+
+def _amplitude(matches: Sequence[Match], labels: Ints) -> float:
+    """How much of its own target's template, beyond the onset response, a new trial shows. Overfitting lowers it."""
+    overlap = energy = _AMPLITUDE_PRIOR_ENERGY
+    for match, label in zip(matches, labels, strict=True):
+        on_time = match.overlap.shape[1] // 2
+        overlap += match.overlap[label, on_time] - match.overlap[-1, on_time]
+        energy += max(match.energy[label, on_time] - match.energy[-1, on_time], 0)
+    return float(np.clip(overlap / energy, 0.4, 1))

@@ -1,0 +1,34 @@
+"""`auto` on real EEG: one calibration per recording. benchmarks/auto_real.py tries them all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssvep_speller.core.epochs_file import load_epochs
+from tests.decoding.auto.cohort import accuracy, answers, fit
+
+
+def recordings(folder):
+    return [load_epochs(path) for path in sorted(folder.glob("*.npz"))]
+
+
+def one_block(epochs, window):
+    calibration = replace(epochs, eeg=epochs.eeg[:, :, : epochs.start + round(epochs.sampling_rate)])
+    return accuracy(epochs.take(epochs.blocks != 1), calibration.take(epochs.blocks == 1), window=window)
+
+
+def test_one_block(real_eeg):
+    assert np.mean([one_block(person, 0.5) for person in recordings(real_eeg / "keypad12")]) > 0.8
+
+
+def test_raw_recordings_and_the_next_visit(real_eeg):
+    first, second = recordings(real_eeg / "cyton32")
+    assert one_block(second, 0.8) > 0.3  # Chance is 0.03.
+    assert accuracy(second, sources=[first], window=1.0) > 0.62
+
+
+def test_looking_away_without_any_calibration(real_eeg):
+    person = recordings(real_eeg / "idle3")[1]
+    chosen, looking = answers(fit(person, window="dynamic"), person), person.labels >= 0
+    assert np.sum(chosen[~looking] >= 0) <= 1
+    assert np.mean((chosen == person.labels)[looking]) > 0.8
