@@ -35,6 +35,7 @@ from ssvep_speller.decoding.training import Trainer
 
 GRID, EVERYDAY = load_layout("grid5x8"), load_layout("everyday")
 TRIALS_PER_CHARACTER = 6  # A text that takes more is given up, and only its correct beginning counts.
+TEN_MINUTES = 600
 LOADING = """
 import time
 from ssvep_speller.calibration.words import load_model
@@ -106,11 +107,11 @@ class Sitting:
             tally.unfinished += not is_typed(text, composer.text)
         return tally
 
-    def look_away(self, seconds: float, model: LanguageModel) -> tuple[int, int]:
-        """Characters typed and resumptions from pause, for one who looks away in the middle of a sentence."""
-        composer = Composer(EVERYDAY, self._settings.spelling, model, text="THANK YO")
+    def look_away(self, text: str, model: LanguageModel, seconds: float | None = None) -> tuple[int, int]:
+        """Characters typed and resumptions from pause, looking away after `text` for `seconds` or until the pause."""
+        composer = Composer(EVERYDAY, self._settings.spelling, model, text=text)
         tally, changed, resumed = Tally(), 0, 0
-        while tally.seconds < seconds:
+        while tally.seconds < (seconds or TEN_MINUTES) and (seconds or not composer.paused):
             text, paused = composer.text, composer.paused
             self._run_trial(composer, EVERYDAY, None, tally)
             changed += abs(len(composer.text) - len(text))
@@ -177,7 +178,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=5, help="they share the sentences among them")
     parser.add_argument("--sentences", type=Path, default=Path(__file__).with_name("everyday_sentences.txt"))
-    parser.add_argument("--resting", type=int, default=2, help="how many of the people look away for ten minutes")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
     settings = load_settings(assignments=["decoding.adapt=false", *options.set])
@@ -203,7 +203,11 @@ def main() -> None:
         totals.append(sum(tallies, Tally()))
         print(totals[-1].row(name), flush=True)
     plain, prior, both, noise_plain, noise_prior = totals
-    rests = [Sitting(person).look_away(600, on_everyday) for person in people[: options.resting]]
+    # The worst place to look away is where the prior is surest of a whole word.
+    sittings = [Sitting(person) for person in people]
+    rests = [sitting.look_away("THANK YO", on_everyday, TEN_MINUTES) for sitting in sittings]
+    halves = [sentence[: len(sentence) // 2].upper() for sentence in sentences]
+    strays = np.array([sittings[k % len(people)].look_away(half, on_everyday)[0] for k, half in enumerate(halves)])
     changed, resumed = [rest[0] for rest in rests], [rest[1] for rest in rests]
     look_up = 1000 * look_up_times(sentences, on_everyday)
     loading = float(subprocess.run([sys.executable, "-c", LOADING], capture_output=True, timeout=60, check=True).stdout)
@@ -218,6 +222,11 @@ def main() -> None:
         ("Extra time for random letters", "at most 30 %", f"{noise_plain.speed / noise_prior.speed - 1:.1%}"),
         ("Characters typed in ten minutes of looking away, per person", "at most 1", changed),
         ("Resumptions from pause in that time", "0", resumed),
+        (
+            f"Of {len(strays)} times looking away in mid-sentence, those that typed one character, and more",
+            "",
+            f"{sum(strays == 1)} and {sum(strays > 1)}",
+        ),
         (
             "Look-up, median and 99th percentile",
             "under 2 ms",

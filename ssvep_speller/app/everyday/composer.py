@@ -17,7 +17,7 @@ PHRASE, SPEAK, COPY, CLEAR = "phrase", "speak", "copy", "clear"
 _UNDO_DEPTH = 200
 _SECONDS_SAVED = 1.3  # By taking a word now and not a letter or two later.
 _ALWAYS_OFFERED = 0.25
-_AWAY_AGAIN = 0.5  # The prior of looking away, after a trial that selected nothing.
+_AWAY_AGAIN = 0.9  # The prior of looking away, after a trial that selected nothing.
 _PAGE_READING = 3  # A new page takes as long to find one's way on as this many suggestions.
 
 

@@ -27,6 +27,6 @@ def test_a_simulated_person_types_faster_with_help_and_nothing_while_looking_awa
     assert plain.characters == prior.characters == both.characters == 43
     assert prior.flicker < 0.9 * plain.flicker
     assert both.speed > 1.4 * plain.speed
-    changed, resumed = sitting.look_away(40, model_for("everyday"))
+    changed, resumed = sitting.look_away("I WANT ", model_for("everyday"), 40)
     assert changed <= 1
     assert resumed == 0
