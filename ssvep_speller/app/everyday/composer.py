@@ -18,6 +18,9 @@ _UNDO_DEPTH = 200
 _SECONDS_SAVED = 1.3  # By taking a word now and not a letter or two later.
 _ALWAYS_OFFERED = 0.25
 _AWAY_AGAIN = 0.9  # The prior of looking away, after a trial that selected nothing.
+# A false word does more harm than a false letter. With looking away this many times as likely as the best word on
+# offer, a word needs as much from the EEG however sure the language model is.
+_AWAY_PER_WORD = 6.0
 _PAGE_READING = 3  # A new page takes as long to find one's way on as this many suggestions.
 
 
@@ -105,6 +108,9 @@ class Composer:
             keys = key_probabilities(
                 self._prediction, self.labels, self.flickering, draft.text, draft.doubt, draft.deleted
             )
+            if self._offered and away is None:
+                odds = _AWAY_PER_WORD * max(keys[self.labels.index(f"{word.upper()} ")] for word in self._offered)
+                away = max(float(odds / (1 + odds)), 1 / (len(keys) + 1))
         elif away is None and keys.all():
             return None
         return with_no_key(keys, away)

@@ -31,7 +31,8 @@ class Keyboard(Composer):
         return [self.select(self.labels.index(label), confidence) for label in labels][-1]
 
     def chance(self, label):
-        return self.prior()[self.labels.index(label)]
+        """Given that some key is looked at."""
+        return self.prior()[self.labels.index(label)] / self.prior()[:-1].sum()
 
     def cue(self):
         shown = {"typed": self.text, "labels": self.labels, "flickering": self.flickering}

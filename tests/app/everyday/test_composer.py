@@ -22,9 +22,9 @@ def test_the_plain_speller_types_what_keys_show_and_has_no_prior():
 
 def test_without_a_model_suggestion_keys_are_dark():
     keys = Keyboard(model=False)
-    assert keys.flickering == tuple(range(3, 40))
-    assert keys.prior()[:4] == pytest.approx([0, 0, 0, 40 / 41 / 37])
-    keys.select(0)
+    assert keys.flickering == (*range(4), *range(7, 40))
+    assert keys.prior()[4:8] == pytest.approx([0, 0, 0, 40 / 41 / 37])
+    keys.select(4)
     assert keys.text == ""
 
 
@@ -51,19 +51,19 @@ def test_words_that_were_passed_over_make_room_for_others():
     assert "WAS " in keys.labels
     keys.press("A")
     assert "WAS " not in keys.labels
-    assert keys.labels[0].startswith("WA")
+    assert keys.labels[4].startswith("WA")
 
 
 def test_reading_time_is_given_for_each_new_word():
     keys = Keyboard(text="I W", reading_time=0.05)
-    assert keys.labels[:3] == ("WAS ", "WOULD ", "WANT ")
+    assert keys.labels[4:7] == ("WAS ", "WOULD ", "WANT ")
     assert keys.reading_seconds == pytest.approx(0.15)
     keys.select(None)
     assert keys.reading_seconds == 0
 
 
 def test_a_slow_reader_is_offered_only_the_likeliest_words():
-    assert Keyboard(text="I W", reading_time=1).labels[:3] == ("WAS ", "blank", "blank")
+    assert Keyboard(text="I W", reading_time=1).labels[4:7] == ("WAS ", "blank", "blank")
 
 
 def test_backspace_follows_the_doubt_about_the_last_selection():
@@ -128,5 +128,5 @@ def test_whatever_is_selected_every_lit_key_keeps_a_floor_and_none_is_certain(de
         prior = keys.prior()
         assert prior.sum() == pytest.approx(1)
         assert tuple(np.flatnonzero(prior[:-1])) == keys.flickering
-        assert prior[list(keys.flickering)].min() >= 0.001
+        assert prior[list(keys.flickering)].min() >= 0.099 / 40 * prior[:-1].sum()
         assert prior[:-1].max() <= 0.8

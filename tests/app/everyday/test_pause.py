@@ -28,7 +28,7 @@ def test_without_the_confirmation_the_pause_starts_over(answer):
 
 
 def test_looking_away_for_long_pauses_and_a_selection_restarts_the_count():
-    keys = Keyboard(pause_after=10)
+    keys = Keyboard("grid5x8", pause_after=10)
     keys.select(None, seconds=9)
     assert keys.prior()[-1] >= 0.5
     keys.press("A")

@@ -18,6 +18,14 @@ def test_the_prior_alone_never_types(window):
     assert decision.target is None
 
 
+@pytest.mark.parametrize(("odds", "typed"), [(25, False), (200, True)])
+def test_a_whole_word_needs_strong_evidence_however_likely_it_is(odds, typed):
+    keys = Keyboard(text="THANK YO")
+    assert keys.chance("YOU ") > 0.7
+    evidence = np.where(np.array(keys.labels) == "YOU ", np.log(odds), -5.0)
+    assert (stop(weigh(evidence, keys.prior()), 0.5, False, DecodingSettings(accuracy=0.9)) is not None) is typed
+
+
 def test_a_simulated_person_types_faster_with_help_and_nothing_while_looking_away():
     sitting = Sitting(Settings().changed({"decoding": {"adapt": False, "max_window": 2}}))
     texts = ["I would like to go home.", "thank you very much"]
