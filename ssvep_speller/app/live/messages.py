@@ -104,6 +104,13 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Saved:
+    """A trial's record is in the recording."""
+
+    trial: int
+
+
+@dataclass(frozen=True)
 class Ready:
     """The model is fitted; `fresh` is False if it is the one from before."""
 
@@ -133,4 +140,4 @@ class Failed:
 
 
 ToWorker = DisplayDelay | Expect | FitModel | Showing | Finish | TrialRecord | BlockEnd | Discard | Note
-FromWorker = Started | Outcome | Ready | Stale | Trouble | Failed | Note | Command
+FromWorker = Started | Outcome | Saved | Ready | Stale | Trouble | Failed | Note | Command

@@ -17,6 +17,7 @@ from ssvep_speller.app.live.messages import (
     FromWorker,
     Outcome,
     Ready,
+    Saved,
     Showing,
     Stale,
     ToWorker,
@@ -93,6 +94,7 @@ class Stage:
         self._period = 1 / frame_rate
         self._next_trial = first_trial
         self._outcomes: dict[int, Outcome] = {}
+        self._saved = -1
         self._ready: Ready | None = None
         self._trouble: str | None = None
         self._stopping = self._paused = self._repeating = False
@@ -102,6 +104,8 @@ class Stage:
         match message:
             case Outcome():
                 self._outcomes[message.trial] = message
+            case Saved():
+                self._saved = message.trial
             case Ready():
                 self._ready = message
             case Stale():
@@ -160,9 +164,9 @@ class Stage:
         while self._due_before(until) and not self.interruption:
             yield Frame(scene)
 
-    def last_frame_of(self, seconds: float) -> float:
-        """When the last frame of a `hold` that begins now will appear."""
-        return self.time + max(0.0, seconds - self._period)
+    def last_frame_of(self, feedback: float) -> float:
+        """When a trial that is recorded now will end: it takes a frame to be `saved`, and then its feedback."""
+        return self.time + max(self._period, feedback)
 
     def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
         """Show words, given the seconds left, until the time is up or the operator goes on."""
@@ -209,19 +213,16 @@ class Stage:
     def outcome(self, presented: Presented, scene: Scene) -> Script[Outcome]:
         """What the worker makes of a trial, once the EEG has caught up with it."""
         trial = presented.request.trial
-        while not presented.broken_off and not self.has_outcome(trial):
-            if self._stopping and self.time > presented.ended + _LATE_SECONDS:
-                return Outcome(trial, problem=self.interruption)
-            if self.time > presented.ended + _OUTCOME_TIMEOUT:
-                raise SpellerError(
-                    f"The decoding worker has not answered for {_OUTCOME_TIMEOUT:g} s. What was recorded is kept. "
-                    "Close other programs and start again."
-                )
-            yield Frame(scene)
+        if not (presented.broken_off or (yield from self._wait(lambda: self.has_outcome(trial), scene))):
+            return Outcome(trial, problem=self.interruption)
         outcome = self._outcomes.pop(trial, Outcome(trial))
         # Answers to trials that were broken off may still have come in.
         self._outcomes = {later: kept for later, kept in self._outcomes.items() if later > trial}
         return replace(outcome, decision=None, problem=presented.broken_off) if presented.broken_off else outcome
+
+    def saved(self, trial: int, scene: Scene) -> Script[None]:
+        """Wait until a trial is on disk, so that no crash can lose a selection that has been shown."""
+        yield from self._wait(lambda: self._saved >= trial, scene)
 
     def fit(self, decoding: DecodingSettings, scene: Scene) -> Script[Ready]:
         self._ready, self.stale = None, False
@@ -234,6 +235,20 @@ class Stage:
                 raise SpellerError("Fitting the decoder took too long. Use fewer source data or another method.")
             yield Frame(waiting if self.time > began + _UNNOTICED_WAIT else scene)
         return ready
+
+    def _wait(self, answered: Callable[[], bool], scene: Scene) -> Script[bool]:
+        """False if the operator stopped the run, and the worker did not answer soon after."""
+        began = self.time
+        while not answered():
+            if self._stopping and self.time > began + _LATE_SECONDS:
+                return False
+            if self.time > began + _OUTCOME_TIMEOUT:
+                raise SpellerError(
+                    f"The decoding worker has not answered for {_OUTCOME_TIMEOUT:g} s. What was recorded is kept. "
+                    "Close other programs and start again."
+                )
+            yield Frame(scene)
+        return True
 
     def _take_ready(self) -> Ready | None:
         ready, self._ready = self._ready, None

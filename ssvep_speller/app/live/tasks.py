@@ -89,7 +89,8 @@ class BlockScript:
             before = text() if spec.correction else "".join(letters[:position])
             request = self._request("copy", cue, prior_after(before) if prior_after else None)
             shown = yield from self._stage.present(request, replace(view(), cue=cue), self._timing.gaze_shift)
-            outcome = yield from self._stage.outcome(shown, view())
+            waiting = view()
+            outcome = yield from self._stage.outcome(shown, waiting)
             selected, undoes = outcome.decision.target if outcome.decision else None, None
             if selected is not None and spec.correction and labels[selected] == BACKSPACE:
                 undoes = typed.pop()[0] if typed else None
@@ -104,6 +105,7 @@ class BlockScript:
             feedback = self._timing.feedback if spec.feedback and selected is not None else 0.0
             key = None if selected is None else labels[selected]
             self._record(shown, outcome, key=key, typed=text(), undoes=undoes, feedback=feedback)
+            yield from self._stage.saved(request.trial, waiting)
             yield from self._stage.hold(replace(view(), selected=selected, wrong=selected != cue), feedback)
 
     def spell(self, composer: Composer) -> Script[None]:
@@ -137,6 +139,7 @@ class BlockScript:
                 effects = composer.apply(shown.request.trial, decision, stage.time - shown.started)
                 undoes = effects.undoes
             self._record(shown, outcome, key=key, typed=composer.text, undoes=undoes)
+            yield from stage.saved(shown.request.trial, scene)
             if key is not None:
                 stage.outbox.append(Typed(key, composer.text, effects))
 

@@ -18,6 +18,7 @@ from ssvep_speller.app.live.messages import (
     FromWorker,
     Outcome,
     Ready,
+    Saved,
     Showing,
     Stale,
     ToWorker,
@@ -103,6 +104,7 @@ class WorkerLogic:
                 self._fit(message.decoding)
             case TrialRecord():
                 self._wiring.record(message)
+                self._wiring.send(Saved(message.trial))
                 self._finish(message)
                 if console:
                     console.trial_ended(message)

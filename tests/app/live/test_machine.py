@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ssvep_speller.app.console.messages import Command
 from ssvep_speller.app.everyday.composer import Composer
 from ssvep_speller.app.live.machine import Machine, Programme
-from ssvep_speller.app.live.messages import Expect, FitModel, Outcome, Ready, Trouble
+from ssvep_speller.app.live.messages import Expect, FitModel, Outcome, Ready, Saved, Trouble
 from ssvep_speller.app.live.resume import progress_of
 from ssvep_speller.app.live.wording import SEIZURE_WARNING
 from ssvep_speller.calibration.plan import make_plan
@@ -36,7 +36,7 @@ class Driver:
         self.rate, self.choose = rate, choose
         self.time, self.frames, self.events = 0.0, [], []
         self.requests, self.due = {}, []
-        self.problem, self.silent = None, False
+        self.problem, self.silent, self.saving = None, False, 0.0
 
     def step(self, *messages, dropped=0):
         ripe = [message for time, message in self.due if time <= self.time and not self.silent]
@@ -49,6 +49,8 @@ class Driver:
                 self.due.append((self.time, Ready(FitReport(0.9, 0.5), True, (), (), (), ())))
             elif isinstance(message, TrialRecord | BlockEnd | Discard):
                 self.events.append(message)
+            if isinstance(message, TrialRecord):
+                self.due.append((self.time + self.saving, Saved(message.trial)))
         self.time += 1 / self.rate
         if frame:
             self.frames.append(frame)
@@ -143,6 +145,15 @@ def test_a_pause_does_not_use_up_the_time_of_free_spelling():
     assert len(driver.finish().counted) == 10
 
 
+@pytest.mark.parametrize("step", [{"task": "copy", "text": "AA"}, {"task": "spell", "seconds": 5}])
+def test_a_selection_is_shown_only_once_it_is_on_disk(step):
+    driver = Driver([step], choose=lambda request: 0)
+    driver.saving = 1.0
+    while not driver.step().scene.typed:
+        pass
+    assert driver.time > driver.counted[0].started + 1.0 + 1.0
+
+
 def test_a_double_click_repeats_one_block():
     driver = Driver([{"task": "copy", "text": "AB", "blocks": 2}])
     while len(driver.counted) < 3:
@@ -159,7 +170,7 @@ def test_stopping_does_not_wait_for_a_silent_worker():
     while driver.step().scene.flicker:
         pass
     driver.step(Command("stop"))
-    assert driver.finish().time < 4
+    assert driver.finish().time < 6
 
 
 def test_errors_must_be_deleted_when_correction_is_required():
