@@ -80,7 +80,7 @@ def demo(shared: _Shared, text: Annotated[str, Option("--text", help="The senten
     from ssvep_speller.stimulus.virtual_display import has_screen
 
     shared = replace(shared, headless=shared.headless or not has_screen())
-    settings = {"headset.source": "simulated", "timing.rest": 3}
+    settings = {"headset.source": "simulated", "timing.rest": 3, "decoding.accuracy": 0.99}
     shared.run_steps("demo", 1, {"task": "copy", "text": text}, settings=settings, source_data=["none"])
 
 

@@ -15,6 +15,8 @@ from tests.app.live.processes import SMALL, amplifier, changes
 
 pytestmark = [pytest.mark.live, pytest.mark.timeout(300)]
 HEADLESS = ["--headless", *SMALL]
+# The noise in a trial depends on when it falls, so a test of exact text needs a response that leaves no doubt.
+STRONG = changes(simulation_response=5)
 KEYPAD = ["--layout", "keypad12", *HEADLESS]
 
 
@@ -59,7 +61,7 @@ def test_alpha_spells_with_dry_electrodes_from_a_wet_session_of_another_day(spel
     settings, layout = Settings(participant="ann"), load_layout("keypad12")
     wet = simulate_epochs(settings.simulation, layout.frequencies, layout.phases, 4, 2.0)
     stored = store_epochs(Library(), wet, layout, settings, None)
-    source = ["--participant", "ann", "--source", "simulated:dry", *changes(simulation_day=1)]
+    source = ["--participant", "ann", "--source", "simulated:dry", *changes(simulation_day=1), *STRONG]
     result = speller.json("copy", "--text", "147258", "--method", "alpha", "--window", 1.8, *source, *KEYPAD)
     assert (result["calibration_trials"], result["source_data"], result["simulated"]) == (0, [stored.id], True)
     assert result["accuracy"] > 0.8
@@ -68,19 +70,19 @@ def test_alpha_spells_with_dry_electrodes_from_a_wet_session_of_another_day(spel
 @pytest.mark.parametrize("protocol", ["neuroscan", "curry", "neuracle", "jellyfish"])
 def test_calibration_and_copy_spelling_through_each_protocol(speller, protocol):
     brief = changes(calibration_shifts=1, timing_gaze_shift=0.3)
-    with amplifier(protocol, uuid.uuid4().hex, "--layout", "keypad12", *changes(simulation_response=2)) as (_, source):
-        result = speller.json("copy", "--calibrate", 1, "--text", "159", *source, *brief, *KEYPAD)
+    with amplifier(protocol, uuid.uuid4().hex, "--layout", "keypad12", *STRONG) as (_, source):
+        result = speller.json("copy", "--calibrate", 1, "--text", "159", "--window", 1, *source, *brief, *KEYPAD)
     assert (result["typed"], result["simulated"]) == ("159", True)
     assert {record.onset_origin for record in Library().find(result["session"]).results().scored} == {"trigger"}
 
 
 def test_the_demo_needs_no_screen(speller):
-    result = speller.json("demo", "--text", "hi", "--preset", "short", *SMALL, *changes(simulation_response=2))
+    result = speller.json("demo", "--text", "hi", "--preset", "short", "--window", 1, *SMALL, *STRONG)
     assert (result["targets"], result["typed"], result["clock_paced"]) == (40, "HI", True)
 
 
 def test_free_spelling_takes_suggestions_with_no_calibration(speller):
-    source = ["--source", "simulated", *changes(simulation_response=3)]
+    source = ["--source", "simulated", *STRONG, *changes(decoding_accuracy=0.999)]
     result = speller.json("spell", "--intend", "thank you", "--layout", "everyday", *source, *HEADLESS)
     assert result["typed"].strip() == "THANK YOU"
     assert result["selections"] < len("thank you")

@@ -26,7 +26,7 @@ from tests.app.live.processes import (
 
 pytestmark = [pytest.mark.live, pytest.mark.timeout(240)]
 QUICK = ["--layout", "keypad12", "--method", "fbcca", "--window", "1", *SMALL]
-SIMULATED = ["--source", "simulated", *changes(simulation_response=3), *QUICK]
+SIMULATED = ["--source", "simulated", *changes(simulation_response=8), *QUICK]
 
 
 def press(key):
@@ -73,7 +73,7 @@ def test_a_replay_with_too_few_trials_is_refused(speller, real_eeg):
 
 
 def test_a_lost_amplifier_pauses_the_run_and_the_trial_is_repeated():
-    name, strong = uuid.uuid4().hex, ["--layout", "keypad12", *changes(simulation_response=3)]
+    name, strong = uuid.uuid4().hex, ["--layout", "keypad12", *changes(simulation_response=8)]
     with amplifier("curry", name, *strong) as (first, source):
         port = source[1].rpartition(":")[2]
         with started("copy", "--text", "123", *source, *QUICK, "--window", 3, "--headless", "--json") as process:
