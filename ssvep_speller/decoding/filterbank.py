@@ -71,7 +71,7 @@ class FilterBank:
         spectrum = np.median(linalg.ratio(spectra, spectra.sum(axis=-1, keepdims=True)), axis=0).sum(axis=0)
         usual = np.median(np.interp(np.arange(15, 31), hz, spectrum))
         top = hz[spectrum >= _EMPTY * usual].max()
-        return self.weights * (self._lows + _NARROWEST <= max(top, self._lows[0] + _NARROWEST))
+        return np.where(self._lows + _NARROWEST <= max(top, self._lows[0] + _NARROWEST), self.weights, 0.0)
 
     def _make_matrix(self, length: int, start: int) -> Floats:
         # With the offset gone, single precision is finer than any amplifier, and twice as quick.
