@@ -24,8 +24,12 @@ SOURCES = range(100, 110)
 RUN_BLOCKS = 6
 # The constants of `auto` were chosen on people before this one.
 FIRST_PERSON = 20
-# By blocks of calibration, the methods that come out best in methods_simulated.py.
-RIVALS = {0: ("ttcca", "dgtf"), 1: ("stcca", "mssame+tdca"), 5: ("mssame+tdca", "stcca")}
+# Blocks of calibration, and the methods that come out best in methods_simulated.py.
+RIVALS = {
+    "No block": (0, ("ttcca", "dgtf")),
+    "1 block": (1, ("stcca", "mssame+tdca")),
+    "5 blocks": (5, ("mssame+tdca", "stcca")),
+}
 
 
 def record(person: int, blocks: int, seconds: float, seed: int = 0, day: int = 0, idle: int = 0) -> Epochs:
@@ -51,7 +55,7 @@ def spell(selector: Selector, test: Epochs) -> tuple[float, ...]:
 
 def against_published(people: range, others: list[Epochs]) -> None:
     cases = {"None": (0, [], ("fbcca",))}
-    cases |= {f"{blocks} blocks, 10 other people": (blocks, others, rivals) for blocks, rivals in RIVALS.items()}
+    cases |= {f"{name}, 10 other people": (blocks, others, rivals) for name, (blocks, rivals) in RIVALS.items()}
     cells = defaultdict(lambda: defaultdict(list))
     for person in people:
         recording, test = record(person, 5, 1.2), record(person, 2, 0.6, seed=3)
@@ -116,7 +120,7 @@ def adaptation(people: range, others: list[Epochs]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=3)
+    parser.add_argument("--people", type=int, default=2)
     parser.add_argument("--adapting", type=int, default=1, help="people in the long run")
     options = parser.parse_args()
     others = [record(person, 2, 1.2) for person in SOURCES]

@@ -60,9 +60,8 @@ class BlindMatcher:
         explained = unmix @ (rows @ history.T.astype(np.float32)).reshape(len(unmix), -1, len(history))
 
         def ratios(explained: Floats, cost: Floats) -> Floats:
-            left = np.eye(len(history)) - explained.swapaxes(1, 2) @ explained
-            logs = np.log(np.linalg.cholesky(left).diagonal(axis1=1, axis2=2))
-            result: Floats = -samples * logs[:, -size:].sum(axis=1) - size * (logs[:, :-size].sum(axis=1) + cost)
+            past, whole = _log_volume(explained[:, :, :-size]), _log_volume(explained)
+            result: Floats = -samples * (whole - past) - size * (past + cost)
             return result
 
         evidence = _SHARPNESS * ratios(explained, costs.sum(axis=1))
@@ -100,3 +99,10 @@ class BlindMatcher:
             root = np.linalg.cholesky(np.eye(columns.shape[1]) + columns @ columns.swapaxes(1, 2))
             self._factors[samples] = np.linalg.inv(root), np.log(root.diagonal(axis1=1, axis2=2))
         return self._factors[samples]
+
+
+def _log_volume(explained: Floats) -> Floats:
+    """Half of log det(I - E E') for each (columns, dimensions) E."""
+    root = np.linalg.cholesky(np.eye(explained.shape[1]) - explained @ explained.swapaxes(1, 2))
+    volumes: Floats = np.log(root.diagonal(axis1=1, axis2=2)).sum(axis=1)
+    return volumes

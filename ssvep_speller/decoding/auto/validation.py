@@ -67,7 +67,8 @@ def hold_out(
     short = [matches(round((LATENCY + seconds) * rate)) for seconds in _SHORT_SECONDS]
     # Errors can only temper the evidence: sharpening it further would make noise select keys.
     steps = np.linspace(-5, 0, 8)
-    candidates = _SHARPNESS * _amplitude(whole, labels) * np.exp(_SHARPNESS_SPREAD * steps)
+    # The root, because the model in use has more trials than any fold, and those of the target itself.
+    candidates = _SHARPNESS * np.sqrt(_amplitude(whole, labels)) * np.exp(_SHARPNESS_SPREAD * steps)
     losses = [
         np.mean([surprise(evidence(part, value, jitter), labels).sum() for part in short]) for value in candidates
     ]
