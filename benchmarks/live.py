@@ -28,6 +28,8 @@ def main():
     runs = {"demo": ["demo"], "no-response": ["demo", "--set", "simulation.response=0"]}
     for path in [*sorted(data.glob("keypad12/*.npz")), data / "cyton32" / "visit2.npz"]:
         runs[path.stem] = ["copy", "--source", f"replay:{path}", "--calibrate", 1, "--blocks", 2]
+    # These trials are too short for so weak a response to become sure, so a forced choice is shown too.
+    runs["visit2-fixed"] = [*runs["visit2"], "--window", 1]
     print(
         "| Run | Trials | Accuracy | Window (s) | ITR | By the clock | Calibration (s) | Whole run (s) | Same offline |"
     )
