@@ -84,7 +84,8 @@ class BlindMatcher:
         lagged = with_past(sphered, order).reshape(order + 1, -1)
         taps = np.linalg.inv(lagged @ lagged.T / lagged.shape[1] + FLOOR * np.eye(order + 1))[0]
         taps /= np.sqrt(taps[0])
-        flat = signal.lfilter(taps, 1, sphered)
+        # With a denominator of one term, SciPy would loop over the channels in Python.
+        flat = signal.lfilter(taps, [1.0, 0.0], sphered)
         history = with_past(flat[:, self._skipped - _SPATIAL_LAGS :], _SPATIAL_LAGS)[::-1]
         power = (history[-size:] ** 2).mean(axis=0)
         history = history * np.sqrt(burst_weights(power / max(np.median(power), 1e-12), self._rate))
