@@ -63,7 +63,7 @@ def check_signal(acquirer: Acquirer, info: SourceInfo, settings: HeadsetSettings
     impedances = None if health.impedances is None else health.impedances[rows]
     quality = assess(acquirer.read(stop - length, stop)[rows], eeg, impedances)
     warnings = (*acquirer.take_notes(), *_about_connection(info, health), *_about_signal(quality, chosen, settings))
-    mains_hz = quality.mains_hz if settings.mains == "auto" else float(settings.mains)
+    mains_hz = settings.mains_hz or quality.mains_hz
     return SignalCheck(info, health, quality, chosen, mains_hz, warnings)
 
 

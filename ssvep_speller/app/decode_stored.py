@@ -93,8 +93,7 @@ def _decode_epochs(request: Request, epochs: Epochs, library: Library, output: O
     # The library is used only when asked for, so that a result depends on the command line alone.
     digest = file_digest(request.name) if Path(request.name).is_file() else None
     sources = gather(library, request.source_data or ["none"], participant, epochs.simulated, [epochs.name], digest)
-    mains = None if settings.headset.mains == "auto" else float(settings.headset.mains)
-    setup = setup_for(epochs, settings.decoding, settings.headset.channels, mains)
+    setup = setup_for(epochs, settings.decoding, settings.headset.channels, settings.headset.mains_hz)
     for sentence in sources.skipped:
         output.say(sentence)
     trainer = Trainer(setup, settings.decoding, sources.epochs)

@@ -16,7 +16,7 @@ from ssvep_speller.core import channels
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.decoding.resampling import resample_epochs
+from ssvep_speller.decoding.resampling import resample_epochs, working_step
 
 __all__ = ["SourceData", "check_requests", "file_digest", "gather", "store_epochs"]
 
@@ -26,7 +26,6 @@ _OTHER_SESSIONS = 200
 _OTHER_SESSION_BYTES = 2_500_000
 _ALL_OTHERS_BYTES = 100 * _OTHER_SESSION_BYTES
 _FEW_CHANNELS = 12
-_LOWEST_RATE = 240
 _SHORTENED_LEAD_IN, _SHORTENED_SECONDS = 0.3, 2.0
 
 
@@ -230,7 +229,7 @@ def _source_epochs(session: Session, own: bool) -> Epochs | None:
 
 def _within(epochs: Epochs, most_bytes: int) -> Epochs:
     """Epochs that are too large lose, in turn, their excess rate, their ends, and each target's earliest trials."""
-    step = int(epochs.sampling_rate // _LOWEST_RATE)
+    step = working_step(epochs.sampling_rate)
     if epochs.eeg.nbytes > most_bytes and step > 1:
         epochs = resample_epochs(epochs, epochs.sampling_rate / step)
     if epochs.eeg.nbytes > most_bytes:

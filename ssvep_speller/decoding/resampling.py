@@ -15,9 +15,14 @@ from ssvep_speller.decoding.interface import Setup
 _LOWEST_WORKING_RATE = 240
 
 
+def working_step(rate: float) -> int:
+    """The whole number by which decoders divide a sampling rate."""
+    return max(1, int(rate // _LOWEST_WORKING_RATE))
+
+
 def working_setup(setup: Setup) -> Setup:
     """The setup with its rate divided by a whole number, down to about 250 Hz."""
-    step = max(1, int(setup.sampling_rate // _LOWEST_WORKING_RATE))
+    step = working_step(setup.sampling_rate)
     return replace(setup, sampling_rate=setup.sampling_rate / step, onset=setup.onset // step)
 
 

@@ -54,7 +54,7 @@ def evaluate(
 
 def _score(design: Design, conditions: Sequence[Condition], epochs: Epochs, *source_data: Epochs) -> list[Score]:
     settings = design.settings_for(conditions[0])
-    mains = None if settings.headset.mains == "auto" else settings.headset.mains
+    mains = settings.headset.mains_hz
     blank = Score(conditions[0], epochs.participant, epochs.name, len(epochs.frequencies))
     with threadpool_limits(1):
         try:

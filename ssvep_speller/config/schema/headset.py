@@ -31,6 +31,11 @@ class HeadsetSettings(Section):
     reconnect_timeout: float = Field(120.0, gt=0, le=86400)
     """Seconds to wait for a lost source before the run ends."""
 
+    @property
+    def mains_hz(self) -> float | None:
+        """None where it is to be detected."""
+        return None if self.mains == "auto" else float(self.mains)
+
 
 class LslSettings(Section):
     scope: Scope = "machine"
