@@ -15,6 +15,7 @@ from ssvep_speller.decoding.auto.blind import BlindMatcher
 from ssvep_speller.decoding.auto.decoder import CalibratedDecoder, Calibration, FrequencyDecoder
 from ssvep_speller.decoding.auto.fitting import TemplateFitter, modelled_samples
 from ssvep_speller.decoding.auto.fusion import fit_fusion
+from ssvep_speller.decoding.auto.matching import JITTERS
 from ssvep_speller.decoding.auto.response import Structure
 from ssvep_speller.decoding.auto.self_taught import SelfTaughtDecoder
 from ssvep_speller.decoding.auto.trials import LATENCY, CleanTrial, from_epochs, targets_of
@@ -34,8 +35,8 @@ _NOT_LOCKED = (
 )
 _NEIGHBOUR_HZ = 2.0
 _UNTESTED = (
-    "With frequencies this far apart, one trial each cannot show that trials are phase-locked, so targets are told "
-    "apart by frequency alone, which is slower. Calibrate with two blocks."
+    "With frequencies this far apart, one trial each cannot show whether trials are phase-locked, so both are "
+    "allowed for, which is slower. Calibrate with two blocks."
 )
 _NOTABLE_JITTER = 0.01
 _JITTERY = (
@@ -103,11 +104,17 @@ class _DecoderChooser:
         jittery = held_out.jitter_proven and held_out.jitter >= _NOTABLE_JITTER
         # Templates get the benefit of the doubt, unless the markers are known to wander.
         doubt = -_UNLOCKED_ODDS if jittery else _UNLOCKED_ODDS
-        if by_frequency + _UNLOCKED_ODDS < by_chance and by_frequency + doubt < by_template:
-            return self._unlocked(tested, (*notes, _NOT_LOCKED if self._testable(trials) else _UNTESTED))
+        unlocked = by_frequency + _UNLOCKED_ODDS < by_chance and by_frequency + doubt < by_template
+        if (unlocked or jittery) and not self._testable(trials):
+            fusion = fit_fusion(self._setup, epochs, self._by_frequency)
+            calibration = Calibration(trials, structure, held_out.sharpness, JITTERS[0], fusion, self._by_frequency)
+            report = self._report(tested, self._blind_evidence(tested), (*notes, _UNTESTED))
+            return CalibratedDecoder(self._setup, fitter, calibration, report)
+        if unlocked:
+            return self._unlocked(tested, (*notes, _NOT_LOCKED))
         if by_template >= by_chance:
             notes += (_NO_RESPONSE,)
-        elif jittery and self._testable(trials):
+        elif jittery:
             notes += (_JITTERY.format(1000 * held_out.jitter),)
         report = self._report(tested, held_out.evidence, notes)
         if by_template < by_chance and 0 < np.count_nonzero(held_out.arrived) <= len(tested) - _FEWEST_TO_VALIDATE:

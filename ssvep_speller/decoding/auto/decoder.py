@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.auto.blind import BlindMatcher
 from ssvep_speller.decoding.auto.fitting import TemplateFitter
@@ -36,13 +38,18 @@ class FrequencyDecoder:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Today's calibration trials, and what was concluded from them."""
+    """Today's calibration trials, and what was concluded from them.
+
+    Attributes:
+        rival: Blind evidence, where it is as likely as not that the trials are not phase-locked.
+    """
 
     trials: list[CleanTrial]
     structure: Structure
     sharpness: float
     jitter: float
     fusion: Fusion | None
+    rival: BlindMatcher | None = None
 
 
 class CalibratedDecoder:
@@ -58,12 +65,16 @@ class CalibratedDecoder:
         self._refit()
 
     def evidence(self, trial: Floats, arrivals: Sequence[float] = (0.0,)) -> Floats:
-        cleaned = from_trial(trial, self._setup)
+        cleaned, calibration = from_trial(trial, self._setup), self._calibration
         match = self._matcher.match(cleaned, arrivals)
-        evidence, fusion = match.evidence(self._delay_prior, self._calibration.sharpness), self._calibration.fusion
-        if fusion and len(arrivals) == 1 and trial.shape[1] >= self._setup.stop(self._setup.windows[-1]):
-            trials = len(self._calibration.trials) + len(self._learned)
-            return fusion.joined(evidence[0], match.alpha[0], trial, cleaned, trials)[None]
+        evidence = match.evidence(self._delay_prior, calibration.sharpness)
+        if calibration.fusion and len(arrivals) == 1 and trial.shape[1] >= self._setup.stop(self._setup.windows[-1]):
+            templates = evidence[0] + match.alpha[0] + self._matcher.unforeseen(cleaned)
+            trials = len(calibration.trials) + len(self._learned)
+            evidence = calibration.fusion.joined(evidence[0], templates, trial, cleaned, trials)[None]
+        if calibration.rival:
+            # Only templates can be matched from the middle of a window.
+            evidence[0] = np.logaddexp(evidence[0], calibration.rival.evidence(cleaned)) - np.log(2)
         return evidence
 
     def learn(self, trial_id: int, trial: Floats, facts: TrialFacts) -> None:

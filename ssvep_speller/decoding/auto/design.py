@@ -108,6 +108,14 @@ def frame_groups(
     )
 
 
+def steady_harmonics(frequencies: Floats, rate: float, samples: int) -> Floats:
+    """(targets, samples, 2 * harmonics): sines and then cosines, which set in as a response does."""
+    times = np.arange(samples, dtype=np.float32)[:, None] / rate
+    angles = (2 * np.pi * frequencies[:, None, None] * np.arange(1, 4)).astype(np.float32) * times
+    waves: Floats = np.concatenate([np.sin(angles), np.cos(angles)], axis=2) * np.clip((times - 0.07) / 0.08, 0, 1)
+    return waves
+
+
 def in_alpha_band(frequencies: Floats) -> Bools:
     """For each frequency, whether alpha can pass for a response there."""
     return (frequencies > _ALPHA_BAND[0]) & (frequencies < _ALPHA_BAND[1])

@@ -17,8 +17,9 @@ import numpy as np
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.auto import noise, regression
+from ssvep_speller.decoding.auto.averages import Averages
 from ssvep_speller.decoding.auto.noise import NoiseMoments, Whitener
-from ssvep_speller.decoding.auto.response import Averages, ResponseModel
+from ssvep_speller.decoding.auto.response import ResponseModel
 from ssvep_speller.decoding.auto.timing import Timing
 
 _LONGEST_DELAY = 0.2

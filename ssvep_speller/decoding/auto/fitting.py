@@ -6,10 +6,11 @@ from functools import cached_property
 
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding.auto import noise, sources
+from ssvep_speller.decoding.auto.averages import Averages, average
 from ssvep_speller.decoding.auto.earlier import SourceAverages, pool, weigh_sessions
 from ssvep_speller.decoding.auto.matching import Matcher
 from ssvep_speller.decoding.auto.pooled import PooledTemplates, set_ups
-from ssvep_speller.decoding.auto.response import Averages, ResponseModel, Structure, average
+from ssvep_speller.decoding.auto.response import ResponseModel, Structure
 from ssvep_speller.decoding.auto.trials import LATENCY, CleanTrial
 from ssvep_speller.decoding.interface import Setup
 

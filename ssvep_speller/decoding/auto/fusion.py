@@ -1,7 +1,7 @@
 """Further evidence for the forced choice of a fixed window.
 
-Templates fitted to one short block are uncertain, which their own evidence does not allow for. Blind evidence and
-the correlations of msSAME+eTRCA err in other trials, so a weighted sum of the three is right more often.
+One short block leaves both the templates and the model of the background uncertain. Blind evidence and the
+correlations of msSAME+eTRCA model the background in other ways, so a weighted sum of the three is right more often.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from ssvep_speller.decoding.published.catalogue import MethodSpec
 from ssvep_speller.decoding.published.decoder import PublishedDecoder
 
 # Rounded from a logistic regression on four data sets. Leaving any one of them out changes them little.
-_BLIND, _CORRELATION_PER_SECOND = 0.35, 20.0
+_BLIND, _CORRELATION_PER_SECOND = 0.3, 20.0
 _LONGEST_SECONDS = 1.0
 
 
@@ -29,13 +29,13 @@ class Fusion:
     blind: BlindMatcher
     correlations: PublishedDecoder
 
-    def joined(self, evidence: Floats, alpha: Floats, trial: Floats, cleaned: Floats, trials: int) -> Floats:
-        """(targets,) evidence, given that of templates from so many trials and what it had put down to `alpha`.
+    def joined(self, evidence: Floats, templates: Floats, trial: Floats, cleaned: Floats, trials: int) -> Floats:
+        """(targets,) evidence, given the usual `evidence` and all that `templates` from so many trials say of each key.
 
         Only the choice among keys changes, and not the odds that any is looked at. It changes less with every block.
         """
         weight = _CORRELATION_PER_SECOND * min(self.setup.windows[-1], _LONGEST_SECONDS)
-        fused = template_weight(trials) * (evidence + alpha) + weight * self.correlations.scores(trial)
+        fused = template_weight(trials) * templates + weight * self.correlations.scores(trial)
         fused += _BLIND * self.blind.evidence(cleaned)
         share = min(len(evidence) / trials, 1.0)
         which = share * fused + (1 - share) * evidence

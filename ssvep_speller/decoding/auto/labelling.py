@@ -14,8 +14,9 @@ from scipy import special
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.auto import noise
+from ssvep_speller.decoding.auto.averages import whitened
 from ssvep_speller.decoding.auto.design import DISPLAYS, principal
-from ssvep_speller.decoding.auto.response import ResponseModel, whitened
+from ssvep_speller.decoding.auto.response import ResponseModel
 from ssvep_speller.decoding.auto.timing import Timing
 from ssvep_speller.decoding.auto.trials import CleanTrial
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.decoding.auto.design import in_alpha_band
+from ssvep_speller.decoding.auto.design import in_alpha_band, steady_harmonics
 from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
 from ssvep_speller.decoding.auto.response import Response
 from ssvep_speller.decoding.auto.timing import Timing
@@ -96,6 +96,8 @@ class Matcher:
     def __init__(self, whitener: Whitener, response: Response, timing: Timing, setup: Setup, foreign: bool) -> None:
         self._whitener = whitener
         self._patterns = response.patterns
+        self._uncertainty = response.uncertainty
+        self._frequencies = setup.frequencies
         self._rate = rate = setup.sampling_rate
         self._in_alpha = in_alpha_band(setup.frequencies)
         self._foreign = foreign
@@ -106,23 +108,13 @@ class Matcher:
         # Time comes first, so that any window is one contiguous block.
         self._templates = np.ascontiguousarray(padded.transpose(1, 2, 0))
         self._filters = _divided(self._templates, response.leftover)
-        self._usual = whitener.covariance + 1e-3 * np.eye(len(whitener.covariance))
-        self._to_usual = np.linalg.inv(np.linalg.cholesky(self._usual))
         cycles = np.outer(np.arange(templates.shape[1]) / rate, setup.frequencies[self._in_alpha])
         angles = (2 * np.pi * cycles).astype(np.float32)
         self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)])
 
     def match(self, eeg: Floats, arrivals: Sequence[float] = (0.0,)) -> TemplateMatch:
         """For a cleaned (channels, samples) trial from time 0, and from each of these seconds into the window on."""
-        eeg, unknown = self._whitener.mend(eeg[:, : len(self._alpha_waves)])
-        white, weights, precision = self._adapt_noise(self._whitener.apply(eeg))
-        if unknown.size:
-            along = precision @ unknown
-            precision = precision - 0.999 * along @ np.linalg.pinv(unknown.T @ along) @ along.T
-        unmixing = self._patterns.T @ precision
-        root = np.linalg.cholesky(unmixing @ self._patterns)
-        components = (unmixing @ white * weights).T.astype(np.float32, order="C")
-
+        components, root, weights = self._components(eeg)
         samples, span = len(weights), len(weights) + 2 * self._reach
         shifted = np.zeros((len(self._delays), span, len(root)), np.float32)
         shifted_weights = np.zeros((len(self._delays), span), np.float32)
@@ -144,10 +136,34 @@ class Matcher:
         alpha = np.outer(1 - firsts / samples, self._alpha(components, root, weights))
         return TemplateMatch(overlap, np.maximum(energy, 0), alpha)
 
+    def unforeseen(self, eeg: Floats) -> Floats:
+        """(targets,) evidence for the part of each response that its template lacks for want of trials.
+
+        That part is taken to be harmonics of any phase along the known patterns, as strong as the fit is uncertain.
+        """
+        components, root, weights = self._components(eeg)
+        waves = steady_harmonics(self._frequencies, self._rate, len(weights)).mT
+        overlap = waves @ np.linalg.solve(root, components.T).T
+        variance = self._uncertainty * root.diagonal() ** 2
+        gain = variance * (waves**2 @ weights)[:, :, None]
+        evidence: Floats = (variance * overlap**2 / (1 + gain) - np.log1p(gain)).sum(axis=(1, 2)) / 2
+        return evidence
+
+    def _components(self, eeg: Floats) -> tuple[Floats, Floats, Floats]:
+        """The trial's (samples, components) along the patterns, the root of their covariance, and sample weights."""
+        eeg, unknown = self._whitener.mend(eeg[:, : len(self._alpha_waves)])
+        white, weights, precision = self._adapt_noise(self._whitener.apply(eeg))
+        if unknown.size:
+            along = precision @ unknown
+            precision = precision - 0.999 * along @ np.linalg.pinv(unknown.T @ along) @ along.T
+        unmixing = self._patterns.T @ precision
+        root = np.linalg.cholesky(unmixing @ self._patterns)
+        return (unmixing @ white * weights).T.astype(np.float32, order="C"), root, weights
+
     def _adapt_noise(self, white: Floats) -> tuple[Floats, Floats, Floats]:
         """The trial, the weight of each sample and the spatial precision, following this trial's own noise."""
-        order, size = self._whitener.order, len(white)
-        relative = self._to_usual @ white[:, order:]
+        order, size, to_usual = self._whitener.order, len(white), self._whitener.to_usual
+        relative = to_usual @ white[:, order:]
         samples = relative.shape[1]
         memory = self._rate * _NOISE_MEMORY_SECONDS
         scatter = relative @ relative.T
@@ -160,7 +176,7 @@ class Matcher:
         weights = burst_weights(np.einsum("ct,ct->t", relative, precision @ relative) / size, self._rate)
         precision = np.linalg.inv(((relative * weights) @ relative.T + stored) / (samples + memory))
         # The usual covariance is small because part of the spectrum is empty, not because the rest is quiet.
-        precision = self._to_usual.T @ precision @ self._to_usual * np.trace(self._usual) / size
+        precision = to_usual.T @ precision @ to_usual * np.trace(self._whitener.covariance) / size
         return white, np.concatenate([np.zeros(order), weights]), precision
 
     def _alpha(self, components: Floats, root: Floats, weights: Floats) -> Floats:

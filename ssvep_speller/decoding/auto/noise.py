@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, ndimage
@@ -67,6 +68,11 @@ class Whitener:
     def order(self) -> int:
         """Samples at the start of a trial for which there is no output."""
         return len(self.taps) - 1
+
+    @cached_property
+    def to_usual(self) -> Floats:
+        """(components, components) map that takes `covariance` to the identity."""
+        return np.linalg.inv(np.linalg.cholesky(self.covariance + 1e-3 * np.eye(len(self.covariance))))
 
     def apply(self, eeg: Floats) -> Floats:
         """(..., channels, samples) to (..., components, samples), with zeros for the first `order` samples."""

@@ -9,10 +9,11 @@ from scipy import fft
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.decoding.auto import regression
-from ssvep_speller.decoding.auto.design import DISPLAYS, WaveformGroup, flicker_groups, frame_groups
-from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
+from ssvep_speller.decoding.auto.averages import Averages
+from ssvep_speller.decoding.auto.design import DISPLAYS, WaveformGroup, flicker_groups, frame_groups, steady_harmonics
+from ssvep_speller.decoding.auto.noise import Whitener
 from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import CleanTrial, stack, targets_of
+from ssvep_speller.decoding.auto.trials import LATENCY
 from ssvep_speller.decoding.interface import Setup
 
 _COMPONENTS = 6
@@ -28,32 +29,7 @@ _STEPS = 3
 _SPECTRUM_SECONDS = 0.4
 _SPECTRUM_PRIOR_SECONDS = 8.0
 _LEAST_LEFTOVER = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class Averages:
-    """Whitened trials averaged per target: (targets, samples, components) and (targets, samples) trial counts."""
-
-    means: Floats
-    counts: Floats
-
-    def first(self, samples: int) -> "Averages":
-        """Only that many samples."""
-        return Averages(self.means[:, :samples], self.counts[:, :samples])
-
-    def in_model_time(self, timing: Timing) -> "Averages":
-        """The same averages with the recording's delay and stretch removed."""
-        samples = max(1, int((self.means.shape[1] - timing.delay) / (1 + timing.stretch)))
-        return Averages(timing.to_model(self.means, samples), timing.nearest(self.counts, samples))
-
-    def join(self, other: "Averages") -> "Averages":
-        """The averages of both sets of trials."""
-        targets, samples = len(self.means), max(self.means.shape[1], other.means.shape[1])
-        sums, counts = np.zeros((targets, samples, self.means.shape[2])), np.zeros((targets, samples))
-        for part in (self, other):
-            sums[:, : part.means.shape[1]] += part.means * part.counts[:, :, None]
-            counts[:, : part.means.shape[1]] += part.counts
-        return Averages(sums / np.maximum(counts, 1e-9)[:, :, None], counts)
+_LONGEST_JUDGED_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -74,31 +50,15 @@ class Response:
         onset: (samples, response components), evoked by the keyboard lighting up wherever one looks.
         leftover: (frequencies, response components) power spectrum of what the fit leaves, from 0 to the Nyquist
             frequency. It is 1 where whitening was right, but more at alpha and less where the response is strong.
+        uncertainty: (targets, waves, response components) variance with which the trials leave the amplitude of each
+            of the `steady_harmonics` unknown.
     """
 
     patterns: Floats
     flicker: Floats
     onset: Floats
     leftover: Floats
-
-
-def whitened(trials: Sequence[CleanTrial], whitener: Whitener, rate: float) -> tuple[Floats, Floats]:
-    """(trials, components, samples) times their (trials, samples) weights, which are small in blinks and bursts."""
-    eeg, shown = stack(trials)
-    white = whitener.apply(eeg)
-    valid = shown & (np.arange(white.shape[2]) >= whitener.order)
-    power = np.einsum("ict,ict->it", white, white) / np.trace(whitener.covariance)
-    weights = np.minimum(burst_weights(np.where(valid, power, 1), rate), 1.2) * valid
-    return white * weights[:, None], weights
-
-
-def average(trials: Sequence[CleanTrial], whitener: Whitener, targets: int, rate: float) -> Averages:
-    """Whiten and average each target's trials."""
-    white, weights = whitened(trials, whitener, rate)
-    members = (np.arange(targets)[:, None] == targets_of(trials)).astype(float)
-    counts = members @ weights
-    sums = np.tensordot(members, white, 1).swapaxes(1, 2)
-    return Averages(sums / np.maximum(counts, 1e-9)[:, :, None], counts)
+    uncertainty: Floats
 
 
 class ResponseModel:
@@ -120,11 +80,9 @@ class ResponseModel:
         self.lags = tuple(rate * seconds for seconds in setup.stimulus.scan_delays())
         self._rate = rate
         self._samples = samples
-        times = np.arange(self._samples, dtype=np.float32)[:, None] / rate
-        angles = (2 * np.pi * frequencies[:, None, None] * np.arange(1, 4)).astype(np.float32) * times
-        self._harmonics = np.concatenate([np.sin(angles), np.cos(angles)], axis=2) * np.clip(
-            (times - 0.07) / 0.08, 0, 1
-        )
+        self._harmonics = steady_harmonics(frequencies, rate, samples)
+        judged = round((LATENCY + min(setup.windows[-1], _LONGEST_JUDGED_SECONDS)) * rate)
+        self._to_amplitudes = np.linalg.pinv(self._harmonics[:, :judged], rcond=0.01)
 
     def structure(self, averages: Averages, stretch: float, find_delay: bool) -> Structure:
         """The most probable timing and display for averages in recording time. `stretch` is the one expected."""
@@ -173,9 +131,11 @@ class ResponseModel:
         strengths, patterns = regression.spatial_prior(gram, moments, powers[groups])
         patterns = patterns[:, :_COMPONENTS]
         weights = np.zeros((len(gram), patterns.shape[1]), np.float32)
+        readouts = design.read(self._to_amplitudes)
+        uncertainty = np.zeros((len(readouts), patterns.shape[1]))
         for index, moment in enumerate((moments @ patterns).T):
             variances = regression.group_variances(gram, moment, groups, powers * strengths[index], _STEPS)
-            weights[:, index] = regression.posterior_mean(gram, moment, variances[groups])
+            weights[:, index], uncertainty[:, index] = regression.posterior(gram, moment, variances[groups], readouts)
 
         onset = design.groups[0].columns[0] @ weights[groups == 0]
         flicker = np.zeros((len(averages.means), *onset.shape), np.float32)
@@ -185,7 +145,9 @@ class ResponseModel:
         samples = averages.counts.shape[1]
         residual = averages.means @ patterns - flicker[:, :samples] - onset[:samples]
         standardised = self._add_own_parts(flicker, residual, averages.counts, total_power)
-        return Response(patterns, flicker, onset, self._spectrum(standardised, averages.counts))
+        # A sine and its cosine share one variance, so that it holds at any delay.
+        uncertainty = np.tile(uncertainty.reshape(len(flicker), 2, -1, patterns.shape[1]).mean(axis=1), (1, 2, 1))
+        return Response(patterns, flicker, onset, self._spectrum(standardised, averages.counts), uncertainty)
 
     def regression_terms(self, averages: Averages, display: str) -> tuple[Floats, Floats, Floats]:
         """The Gram matrix, moments and prior variances with which `fit` begins."""
@@ -239,6 +201,11 @@ class _DesignMatrix:
             rows *= np.sqrt(counts[target, :samples, None], dtype=np.float32)
             gram += rows.T @ rows
         return gram.astype(float)
+
+    def read(self, readers: Floats) -> Floats:
+        """(targets * rows, columns): each target's (rows, samples) of `readers` applied to its columns."""
+        parts = [readers @ group.columns[:, : readers.shape[2]] for group in self.groups]
+        return np.concatenate(parts, axis=2).reshape(-1, len(self.group_of))
 
     def moments(self, averages: Averages) -> Floats:
         sums = np.multiply(averages.means, averages.counts[:, :, None], dtype=np.float32)

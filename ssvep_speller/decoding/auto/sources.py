@@ -11,11 +11,12 @@ from ssvep_speller.core import channels
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs, NamedArrays, StoredEpochs, is_self_labelled
 from ssvep_speller.decoding.auto import noise
+from ssvep_speller.decoding.auto.averages import Averages, average
 from ssvep_speller.decoding.auto.design import WaveformGroup, in_alpha_band, principal
 from ssvep_speller.decoding.auto.earlier import SourceAverages
 from ssvep_speller.decoding.auto.noise import NoiseMoments
 from ssvep_speller.decoding.auto.people import pool_people
-from ssvep_speller.decoding.auto.response import Averages, ResponseModel, Structure, average
+from ssvep_speller.decoding.auto.response import ResponseModel, Structure
 from ssvep_speller.decoding.auto.timing import Timing
 from ssvep_speller.decoding.auto.trials import from_epochs
 from ssvep_speller.decoding.interface import Setup
@@ -135,7 +136,8 @@ def _fit(epochs: Epochs, setup: Setup, samples: int, structure: Structure | None
         return None
     background = noise.measure(trials, rate)
     whitener = noise.whitener_for(background)
-    averages = average(trials, whitener, len(setup.frequencies), rate)
+    # These averages will be matched under other whiteners, so they must keep their true patterns.
+    averages = average(trials, whitener, len(setup.frequencies), rate, even=False)
     if _mislabelled(averages, setup.frequencies, rate):
         return None
     model = ResponseModel(replace(setup, stimulus=epochs.stimulus), samples)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from ssvep_speller.core.arrays import Bools, Floats, Ints
+from ssvep_speller.core.arrays import Floats, Ints
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.decoding.interface import Setup
 
@@ -39,16 +39,6 @@ class CleanTrial:
 
 def targets_of(trials: Sequence[CleanTrial]) -> Ints:
     return np.array([trial.target for trial in trials], int)
-
-
-def stack(trials: Sequence[CleanTrial]) -> tuple[Floats, Bools]:
-    """(trials, channels, samples) padded with zeros, and (trials, samples) True where a sample shows the target."""
-    eeg = np.zeros((len(trials), len(trials[0].eeg), max(trial.eeg.shape[1] for trial in trials)))
-    shown = np.zeros((len(trials), eeg.shape[2]), bool)
-    for row, mask, trial in zip(eeg, shown, trials, strict=True):
-        row[:, : trial.eeg.shape[1]] = trial.eeg
-        mask[trial.arrived : trial.eeg.shape[1]] = True
-    return eeg, shown
 
 
 def first_sample(arrival: float, rate: float) -> int:

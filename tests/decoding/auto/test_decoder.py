@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.decoding.auto.trials import from_trial
 from ssvep_speller.decoding.offline import decide_all
 from ssvep_speller.decoding.resampling import resample_epochs
 from tests.decoding.auto.cohort import PAD, accuracy, answers, changed, fit, others, record, trials
@@ -133,6 +134,17 @@ def test_slight_jitter_is_reported_and_allowed_for():
     selector = fit(test, jittered(record(0, blocks=2), 5), window=1.0)
     assert "phase-locked" in selector.report.notes[0]
     assert np.mean(answers(selector, test) == test.labels) > 0.8
+
+
+def test_a_response_of_another_phase_shows_as_unforeseen_and_less_so_the_surer_the_templates_are():
+    test = trials(blocks=2)
+    shifted = [from_trial(np.roll(eeg, 7, axis=1)[:, : test.start + 150], fit(test).setup) for eeg in test.eeg]
+
+    def lead(calibration):
+        evidence = np.array([*map(fit(test, calibration)._decoder._matcher.unforeseen, shifted)])
+        return evidence[np.arange(len(test)), test.labels].mean() - evidence.mean()
+
+    assert lead(record()) > 1.5 * lead(record(blocks=5)) > 0
 
 
 def test_the_expected_accuracy_is_held_out():

@@ -5,6 +5,7 @@ import pytest
 from scipy import signal, stats
 
 from ssvep_speller.decoding.auto import noise, regression
+from ssvep_speller.decoding.auto.averages import whitened
 from ssvep_speller.decoding.auto.timing import Timing
 from ssvep_speller.decoding.auto.trials import CleanTrial, clean
 
@@ -62,7 +63,28 @@ def test_evidence_and_posterior_equal_those_of_the_joint_gaussian():
     gram, moments = design.T @ design, design.T @ y
     assert regression.log_evidence(gram, moments[:, None], variances)[0] == pytest.approx(ratio, abs=1e-3)
     expected = variances * (design.T @ np.linalg.solve(covariance, y))
-    assert np.allclose(regression.posterior_mean(gram, moments, variances), expected, atol=1e-4)
+    readouts, shared = random.normal(size=(3, 5)), design * variances
+    remaining = np.diag(variances) - shared.T @ np.linalg.solve(covariance, shared)
+    mean, variance = regression.posterior(gram, moments, variances, readouts)
+    assert np.allclose(mean, expected, atol=1e-4)
+    assert np.allclose(variance, np.diag(readouts @ remaining @ readouts.T), atol=1e-4)
+
+
+def test_muscle_noise_in_one_trial_is_evened_out_and_late_samples_are_left_out():
+    eeg = coloured()
+    whitener = whitener_of(eeg)
+    tense = eeg[0] + np.outer([1, 0, 0, 0], np.random.default_rng(1).normal(size=400))
+    trials = [CleanTrial(tense[:, 100:], tense[:, :100], 0), CleanTrial(eeg[1, :, :200], eeg[1, :, :0], 1, arrived=80)]
+
+    def unevenness(even):
+        white, _ = whitened(trials, whitener, RATE, even)
+        return np.linalg.cond(whitener.to_usual @ white[0]) ** 2
+
+    assert unevenness(True) < 2 < 20 < unevenness(False)
+    white, weights = whitened(trials, whitener, RATE, even=False)
+    assert np.flatnonzero(weights[1]).tolist() == list(range(80, 200))
+    assert np.allclose(white[1, :, :200], whitener.apply(eeg[1, :, :200]) * weights[1, :200])
+    assert np.allclose(white[0], whitener.apply(tense[:, 100:]) * weights[0])
 
 
 def test_the_pattern_and_the_useful_group_are_found():

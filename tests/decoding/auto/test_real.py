@@ -29,6 +29,15 @@ def test_one_block_of_sinusoidal_flicker_beats_the_best_published_method(real_ee
     assert ours > published + 0.03
 
 
+def test_a_calibration_that_cannot_show_phase_locking_keeps_its_templates(real_eeg):
+    person = recordings(real_eeg / "sine4")[0]
+    calibration = replace(person, eeg=person.eeg[:, :, : person.start + 255]).take(person.blocks == 11)
+    test = person.take(person.blocks > 20)
+    selector = fit(test, calibration, window=1.0)
+    assert "far apart" in selector.report.notes[0]
+    assert np.mean(answers(selector, test) == test.labels) > 0.95 > 0.9 > accuracy(test, window=1.0)
+
+
 def test_raw_recordings_and_the_next_visit(real_eeg):
     first, second = recordings(real_eeg / "cyton32")
     assert one_block(second, 0.8) > 0.3  # Chance is 0.03.
