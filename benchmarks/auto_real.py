@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
@@ -56,7 +57,17 @@ def late_eyes(test):
     return replace(test, eeg=eeg)
 
 
+def with_beta(test):
+    """A simulated rhythm at 20.5 Hz, 2 Hz wide, with twice the amplitude that the EEG has at 15-30 Hz."""
+    random, rate, channels = np.random.default_rng(0), test.sampling_rate, len(test.channels)
+    beta = signal.lfilter(*signal.iirpeak(20.5, 10, rate), random.normal(size=(len(test), 1, test.eeg.shape[2])))
+    band = signal.sosfiltfilt(signal.butter(2, [15, 30], "band", fs=rate, output="sos"), test.eeg)
+    pattern = np.linalg.cholesky(np.cov(np.hstack(band))) @ random.normal(size=(channels, 1)) / np.sqrt(channels)
+    return replace(test, eeg=test.eeg + 2 * pattern * beta / beta.std())
+
+
 EVERY = slice(None)
+IDLE = Case("idle3", 4.0, dynamic=True)
 COLD = Case("keypad12", 1.0, adapt=True, turns=3, skipped=12)
 FIXED = {
     "Sinusoidal, 12 keys, one block": Case("sine12", None, EVERY),
@@ -98,10 +109,10 @@ def recordings_in(folder):
             yield load_epochs(path).take(arrays["repeat"] == 0) if "repeat" in arrays else load_epochs(path)
 
 
-def outcomes(case):
+def outcomes(case, which=EVERY):
     """Per recording, (4, trials): truth, answer, window and confidence."""
     recordings, results = list(recordings_in(case.folder)), []
-    for epochs in recordings:
+    for epochs in recordings[which]:
         window = case.window or (epochs.eeg.shape[2] - epochs.start) / epochs.sampling_rate
         settings = DecodingSettings(method=case.method, window="dynamic" if case.dynamic else window, adapt=case.adapt)
         sources = [case.sources(other) for other in recordings if other is not epochs] if case.sources else []
@@ -157,11 +168,13 @@ def dynamic():
 
 
 def idle():
-    truth, answer, *_ = np.hstack(outcomes(Case("idle3", 4.0, dynamic=True)))
-    looking, chosen = truth != NO_KEY, answer != NO_KEY
-    right = 100 * np.mean(answer[looking] == truth[looking])
-    print(f"Looking at a key: {right:.1f} % right, {100 * chosen[looking].mean() - right:.1f} % wrong.", end=" ")
-    print(f"Looking at none: {100 * chosen[~looking].mean():.1f} % select.")
+    print("| Added | Right % | Wrong % | Selections in % of looks at none | Window s |\n" + "|---" * 5 + "|")
+    for name, added in (("Nothing", intact), ("Beta", with_beta)):
+        truth, answer, window, _ = np.hstack(outcomes(replace(IDLE, eyes=added)))
+        looking, chosen = truth != NO_KEY, answer != NO_KEY
+        right = 100 * np.mean(answer[looking] == truth[looking])
+        wrong, false = 100 * chosen[looking].mean() - right, 100 * chosen[~looking].mean()
+        show(name, right, wrong, false, f"{window[looking].mean():.2f}")
 
 
 def damaged():

@@ -92,7 +92,10 @@ class _DecoderChooser:
         report = FitReport(notes=notes)
         if trials:
             report = self._report(trials, self._blind_evidence(trials), notes)
-        return FrequencyDecoder(self._setup, self._by_frequency, report)
+        # No templates will take over, and dynamic stopping would select at the first burst of a rhythm.
+        setup = self._setup
+        blind = BlindMatcher(setup.frequencies, self._rate, modelled_samples(setup), cautious=len(setup.windows) > 1)
+        return FrequencyDecoder(setup, blind, report)
 
     def _calibrated(self, fitter: TemplateFitter, epochs: Epochs, trials: list[CleanTrial]) -> Decoder:
         structure = fitter.examine(trials)

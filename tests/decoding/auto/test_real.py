@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import signal
 
 from ssvep_speller.core.epochs_file import load_epochs
 from tests.decoding.auto.cohort import accuracy, answers, fit
@@ -42,6 +43,16 @@ def test_raw_recordings_and_the_next_visit(real_eeg):
     first, second = recordings(real_eeg / "cyton32")
     assert one_block(second, 0.8) > 0.3  # Chance is 0.03.
     assert accuracy(second, sources=[first], window=1.0) > 0.62
+
+
+def test_bursts_of_beta_beside_a_key_seldom_select_it_without_phase_locking(real_eeg):
+    person, random = recordings(real_eeg / "idle3")[3], np.random.default_rng(0)
+    rest = person.take(np.tile(np.flatnonzero(person.labels < 0), 2))
+    beta = signal.lfilter(*signal.iirpeak(20.5, 10, 256), random.normal(size=(len(rest), 1, rest.eeg.shape[2])))
+    background = signal.sosfilt(signal.butter(2, [15, 30], "band", fs=256, output="sos"), np.hstack(rest.eeg))
+    pattern = np.linalg.cholesky(np.cov(background[:, 256:])) @ np.full((8, 1), 8**-0.5)
+    rest = replace(rest, eeg=rest.eeg + 2 * pattern * beta / beta.std())
+    assert np.count_nonzero(answers(fit(rest, window="dynamic"), rest) >= 0) <= 4  # Of 32. Plain blind evidence selects in 9.
 
 
 def test_looking_away_without_any_calibration(real_eeg):
