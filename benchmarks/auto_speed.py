@@ -38,6 +38,25 @@ def update_times(selector: Selector, test: Epochs) -> list[float]:
     return times
 
 
+def learning_times(selector: Selector, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each trial, how long it takes to learn from its own decision, and whether the decoder had locked on."""
+    times, locked = [], []
+    for key, eeg in enumerate(trials):
+        locked.append(bool(selector.report.locked_on))
+        times.append(milliseconds(partial(selector.observe, key, eeg, selector.decide(eeg)[0])))
+    return np.array(times), np.array(locked)
+
+
+def teaching_itself(name: str, trainer: Trainer, calibration: Epochs, typing: Epochs) -> None:
+    """The search is longest after a rest, when it holds all the trials that it can and each is as long as can be."""
+    (rest,) = simulate_cohort(SimulationSettings(person=1, response=0.0), LAYOUT, 1, blocks=2, seconds=4.0)
+    times, locked = learning_times(trainer.fit(), np.concatenate([rest.eeg[:48], typing.eeg[:12]]))
+    print(f"Teaching itself, {name}: before the lock, {times[~locked].max():.0f} ms at most (target: under 1000)")
+    times, locked = learning_times(trainer.fit(), typing.eeg)
+    ratio = times[locked].mean() / learning_times(trainer.fit(calibration), typing.eeg)[0].mean()
+    print(f"  After it, {ratio:.2f} times a calibrated decoder's mean, and {times[locked].max():.0f} ms at most")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=100, help="stored people, with two blocks each")
@@ -74,6 +93,8 @@ def main() -> None:
         for key, (eeg, label) in enumerate(zip(later.eeg, later.labels, strict=True))
     ]
     print(f"Learning a trial: median {np.median(times):.0f} ms, longest {max(times):.0f} ms (a gaze shift takes 500)")
+    teaching_itself("nothing stored", Trainer(setup, SETTINGS), calibration, later.take(np.arange(120)))
+    teaching_itself("with source data", trainer, calibration, later.take(np.arange(120)))
 
 
 if __name__ == "__main__":

@@ -6,8 +6,9 @@ that no trial confirms itself. The lower bound on the log-likelihood ratio that 
 whether there is a response at all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
@@ -29,7 +30,9 @@ _EDGE_POWER = 1.5
 # Power of the response per whitened sample: the least that is expected in any spatial direction, and the onset's.
 _LEAST_POWER, _ONSET_POWER = 0.004, 0.02
 _RANDOM_STARTS = 3
-_SWEEPS = 16
+_MOST_SWEEPS = 16
+# A search ends early once a sweep changes the probabilities of the average trial by less than this.
+_SETTLED = 0.02
 _DAMPING = 0.2
 # Evidence that needs no template guides the search at this weight, as it comes from the same samples.
 _HINT_WEIGHT = 0.5
@@ -38,6 +41,8 @@ _HINT_WEIGHT = 0.5
 _DELAYS = np.arange(-6, 7) * 0.008
 _NEAR = np.abs(_DELAYS) < 0.01
 _SAME_SHARE = 0.9
+# That costs as much for each delay as a whole search, so it uses only the latest trials and the strongest patterns.
+_CHECKED_TRIALS, _CHECKED_PATTERNS = 24, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,24 +80,24 @@ class LabelSearch:
         def joined(target: int, samples: int) -> Floats:
             return np.hstack([g.columns[target, :samples] * p**0.5 for g, p in zip(groups, powers, strict=True)])
 
-        self._columns = principal(joined, len(frequencies), samples, rate, _COLUMNS)
+        columns = principal(joined, len(frequencies), samples, rate, _COLUMNS)
+        self._columns_at = lru_cache(maxsize=1)(lambda timing: np.ascontiguousarray(timing.to_recording(columns).mT))
         self._onset = onset.columns[0, :samples]
         self._rate = rate
         self._order = np.lexsort((phases, frequencies))
 
-    def run(self, trials: Sequence[UnlabelledTrial], timing: Timing, earlier: Floats) -> Labelling:
-        """The best labelling from several starts, of which `earlier` (trials, targets + 1) is one."""
+    def run(self, trials: Sequence[UnlabelledTrial], timing: Timing, earlier: Floats, afresh: bool) -> Labelling:
+        """The best labelling from `earlier` (trials, targets + 1), from the hints, and if `afresh` from chance."""
         cleaned = [each.trial for each in trials]
         whitener = noise.whitener_for(noise.measure(cleaned, self._rate))
-        white, weights = whitened(cleaned, whitener, self._rate)
-        samples = weights.shape[1]
+        white, weights = whitened(cleaned, whitener, self._rate, even=False)
         white = white - self._onset_response(white, weights) * weights[:, None]
-        columns = timing.to_recording(self._columns)[:, :samples]
+        columns = self._columns_at(timing)
         problem = _LabelProblem(trials, white, weights, columns, [0])
 
         random = np.random.default_rng(len(trials))
         guesses = problem.log_chances + problem.hints
-        noisy = [guesses + random.gumbel(size=guesses.shape) for _ in range(_RANDOM_STARTS)]
+        noisy = [guesses + random.gumbel(size=guesses.shape) for _ in range(_RANDOM_STARTS * afresh)]
         found = [problem.solve(start) for start in (earlier, *(special.softmax(g, axis=1) for g in (guesses, *noisy)))]
         best = max(found, key=lambda each: each.log_odds)
         # Neighbouring codes differ by a constant step, so labels that are all one off fit almost as well.
@@ -101,15 +106,20 @@ class LabelSearch:
         rivals = [each.log_odds for each in found if _disagree(each.probabilities, best.probabilities)]
         log_odds = best.log_odds - max([0.0, *rivals])
         if log_odds > 0:
-            unlocked = _LabelProblem(
-                trials, white, weights, columns, np.round(_DELAYS * self._rate).astype(int).tolist()
-            )
-            keys, away = best.probabilities[:, :-1], best.probabilities[:, -1:]
-            free = unlocked.solve(np.hstack([np.kron(_DELAYS == 0, keys), away]))
-            same = np.sum(free.probabilities[:, :-1] * np.kron(_NEAR, keys))
-            if same < _SAME_SHARE * keys.sum():
-                log_odds = min(log_odds, best.log_odds - free.log_odds)
+            checked = np.sort(np.argsort(best.probabilities[:, -1] < 0.5, kind="stable")[-_CHECKED_TRIALS:])
+            strongest = problem.patterns(best.probabilities)[:, -_CHECKED_PATTERNS:].T @ white[checked]
+            with_delays = partial(_LabelProblem, [trials[i] for i in checked], strongest, weights[checked], columns)
+            log_odds = min(log_odds, self._odds_of_locking(with_delays, best.probabilities[checked]))
         return Labelling(best.probabilities, log_odds)
+
+    def _odds_of_locking(self, with_delays: Callable[[Sequence[int]], "_LabelProblem"], labels: Floats) -> float:
+        """Log odds of these labels against those of trials that may have any delay; infinite if they are the same."""
+        keys, away = labels[:, :-1], labels[:, -1:]
+        unlocked = with_delays(np.round(_DELAYS * self._rate).astype(int).tolist())
+        free = unlocked.solve(np.hstack([np.kron(_DELAYS == 0, keys), away]))
+        if np.sum(free.probabilities[:, :-1] * np.kron(_NEAR, keys)) >= _SAME_SHARE * keys.sum():
+            return np.inf
+        return with_delays([0]).solve(labels).log_odds - free.log_odds
 
     def _onset_response(self, white: Floats, weights: Floats) -> Floats:
         """(components, samples) that all trials have in common, whatever was looked at."""
@@ -125,7 +135,7 @@ class LabelSearch:
 
 
 class _LabelProblem:
-    """Whitened trials reduced to their products with each target's columns.
+    """Whitened trials reduced to their products with each target's (targets, columns, samples) `columns`.
 
     With several `delays`, in samples, a label is a delay and a target: all targets at the first delay, and so on.
     """
@@ -138,21 +148,35 @@ class _LabelProblem:
 
         self.log_chances = by_label([np.log(each.chances / len(delays) + 1e-30) for each in trials])
         self.hints = by_label([each.hint for each in trials])
-        moved = np.array([np.roll(white, -delay, axis=2) for delay in delays], np.float32)
+        targets, size, _ = columns.shape
         # (trials, delays, targets, columns, components)
-        self._moments = np.ascontiguousarray(np.einsum("ktj,dict->idkjc", columns, moved, optimize=True))
+        self._moments = np.empty((len(white), len(delays), targets, size, white.shape[1]), np.float32)
+        for moments, eeg, weight in zip(self._moments, white, weights, strict=True):
+            samples = min(len(np.trim_zeros(weight, "b")) - min(delays), len(weight))
+            moved = np.vstack([np.roll(eeg, -delay, axis=1)[:, :samples] for delay in delays], dtype=np.float32)
+            products = columns.reshape(targets * size, -1)[:, :samples] @ moved.T
+            moments[:] = products.reshape(targets, size, len(delays), -1).transpose(2, 0, 1, 3)
+        columns = columns[:, :, : weights.shape[1]]
         # (targets, columns, columns) for a trial of the mean length, and each trial's length relative to that.
-        self._grams = (columns * weights.mean(axis=0, dtype=np.float32)[:, None]).mT @ columns
+        self._grams = (columns * weights.mean(axis=0, dtype=np.float32)) @ columns.mT
+        self._typical = self._grams.mean(axis=0)
         self._lengths = (weights.sum(axis=1) / weights.sum(axis=1).mean()).astype(np.float32)
 
     def solve(self, labels: Floats) -> Labelling:
         """From these (trials, targets + 1) probabilities on. The odds are against noise alone."""
-        for _ in range(_SWEEPS):
-            evidence, _ = self._held_out(labels)
-            updated = special.softmax(self._log_prior(labels) + evidence + _HINT_WEIGHT * self.hints, axis=1)
-            labels = _DAMPING * labels + (1 - _DAMPING) * updated
-        label_cost = special.rel_entr(labels, np.exp(self._log_prior(labels))).sum()
-        return Labelling(labels, self._held_out(labels)[1] - float(label_cost))
+        evidence, log_evidence = self._held_out(labels)
+        for _ in range(_MOST_SWEEPS):
+            change = special.softmax(self._log_prior(labels) + evidence + _HINT_WEIGHT * self.hints, axis=1) - labels
+            labels = labels + (1 - _DAMPING) * change
+            evidence, log_evidence = self._held_out(labels)
+            if np.abs(change).sum(axis=1).mean() < _SETTLED:
+                break
+        return Labelling(labels, log_evidence - float(special.rel_entr(labels, np.exp(self._log_prior(labels))).sum()))
+
+    def patterns(self, labels: Floats) -> Floats:
+        """(components, components) spatial directions of the response under these labels, the strongest last."""
+        own, _, gains, axes = self._sums(labels)
+        return _spatial_powers(gains, axes.T @ own.sum(axis=0))[1]
 
     def _log_prior(self, labels: Floats) -> Floats:
         """The share of trials on no key is learned too, so that minutes of rest count neither for nor against."""
@@ -160,14 +184,21 @@ class _LabelProblem:
         prior: Floats = self.log_chances + np.log(np.append(np.full(labels.shape[1] - 1, 1 - away), away))
         return prior
 
-    def _held_out(self, labels: Floats) -> tuple[Floats, float]:
-        """Each label's evidence from the other trials' response, and the log evidence for any response."""
+    def _sums(self, labels: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each trial's expected moments and share of each target, and the eigenvalues and axes of the Gram matrix."""
         trials, delays, targets, columns, _ = self._moments.shape
-        moments, chances = self._moments.reshape(trials, delays * targets, -1), labels[:, :-1].astype(np.float32)
-        own = (chances[:, None] @ moments).reshape(trials, columns, -1)
+        # Numbers too small for single precision would make every product many times slower.
+        chances = np.where(labels[:, :-1] > 1e-12, labels[:, :-1], 0).astype(np.float32)
+        own = (chances[:, None] @ self._moments.reshape(trials, delays * targets, -1)).reshape(trials, columns, -1)
         chances = chances.reshape(trials, delays, targets).sum(axis=1)
         gains, axes = np.linalg.eigh(np.tensordot(self._lengths @ chances, self._grams, 1))
-        gains = np.maximum(gains, 1e-3)[:, None]
+        return own, chances, np.maximum(gains, 1e-3)[:, None], axes
+
+    def _held_out(self, labels: Floats) -> tuple[Floats, float]:
+        """Each label's evidence from the other trials' response, and the log evidence for any response."""
+        trials, delays, targets, *_ = self._moments.shape
+        moments = self._moments.reshape(trials, delays * targets, -1)
+        own, chances, gains, axes = self._sums(labels)
         powers, patterns = _spatial_powers(gains, axes.T @ own.sum(axis=0))
         own = own @ patterns
         total = axes.T @ own.sum(axis=0)
@@ -178,8 +209,8 @@ class _LabelProblem:
         residuals = own - np.tensordot(chances * self._lengths[:, None], explained, 1)
         without = weights - axes @ (variances * (axes.T @ residuals))
         overlap = (moments @ (without @ patterns.T).reshape(trials, -1, 1))[:, :, 0]
-        typical = self._grams.mean(axis=0)
-        sizes = np.einsum("ijc,ijc->i", typical @ without, without) / (np.sum(typical @ weights * weights) + 1e-30)
+        sizes = np.einsum("ijc,ijc->i", self._typical @ without, without)
+        sizes /= np.sum(self._typical @ weights * weights) + 1e-30
         energy = np.outer(self._lengths * sizes, np.einsum("kjc,jc->k", explained, weights))
         log_evidence = (np.sum(variances * total**2) - np.log1p(gains * powers).sum()) / 2
         return np.pad(overlap - np.tile(energy, delays) / 2, ((0, 0), (0, 1))), float(log_evidence)

@@ -51,7 +51,7 @@ class Response:
         leftover: (frequencies, response components) power spectrum of what the fit leaves, from 0 to the Nyquist
             frequency. It is 1 where whitening was right, but more at alpha and less where the response is strong.
         uncertainty: (targets, waves, response components) variance with which the trials leave the amplitude of each
-            of the `steady_harmonics` unknown.
+            of the `steady_harmonics` unknown. It is empty for dynamic stopping.
     """
 
     patterns: Floats
@@ -81,8 +81,10 @@ class ResponseModel:
         self._rate = rate
         self._samples = samples
         self._harmonics = steady_harmonics(frequencies, rate, samples)
+        # Only a fixed window asks how uncertain their amplitudes are.
         judged = round((LATENCY + min(setup.windows[-1], _LONGEST_JUDGED_SECONDS)) * rate)
-        self._to_amplitudes = np.linalg.pinv(self._harmonics[:, :judged], rcond=0.01)
+        fixed = len(setup.windows) == 1
+        self._to_amplitudes = np.linalg.pinv(self._harmonics[:, :judged, : None if fixed else 0], rcond=0.01)
 
     def structure(self, averages: Averages, stretch: float, find_delay: bool) -> Structure:
         """The most probable timing and display for averages in recording time. `stretch` is the one expected."""
@@ -92,6 +94,7 @@ class ResponseModel:
         variances = design.powers[design.group_of]
         strengths, patterns = regression.spatial_prior(gram, design.moments(averages), variances)
         leading = (averages.means @ patterns[:, :_LEADING]).astype(np.float32)
+        leading = Timing(lags=self.lags).to_model(leading, leading.shape[1])
 
         def moments_at(timings: Sequence[Timing]) -> Floats:
             moved = np.concatenate([timing.to_model(leading, leading.shape[1]) for timing in timings], axis=2)
@@ -107,7 +110,7 @@ class ResponseModel:
             total: Floats = np.sum(ratios, axis=0)
             return total
 
-        timing = Timing(0, stretch, self.lags)
+        timing = Timing(0, stretch)
         if find_delay:
             timings = [replace(timing, delay=round(seconds * self._rate)) for seconds in _DELAYS]
             timing = timings[np.argmax(evidence(moments_at(timings)) - (_DELAYS / _DELAY_SPREAD) ** 2 / 2)]
@@ -115,7 +118,7 @@ class ResponseModel:
         moments = moments_at(timings)
         best = int(np.argmax(evidence(moments) - ((_STRETCHES - stretch) / _STRETCH_SPREAD) ** 2 / 2))
         display = max(self.displays, key=lambda name: float(evidence(moments[:, [best]], name)[0]))
-        return Structure(timings[best], display)
+        return Structure(replace(timings[best], lags=self.lags), display)
 
     def fit(self, averages: Averages, whitener: Whitener, display: str) -> Response:
         """The expected response, given averages in model time."""
@@ -146,7 +149,8 @@ class ResponseModel:
         residual = averages.means @ patterns - flicker[:, :samples] - onset[:samples]
         standardised = self._add_own_parts(flicker, residual, averages.counts, total_power)
         # A sine and its cosine share one variance, so that it holds at any delay.
-        uncertainty = np.tile(uncertainty.reshape(len(flicker), 2, -1, patterns.shape[1]).mean(axis=1), (1, 2, 1))
+        sines, cosines = np.split(uncertainty.reshape(*self._to_amplitudes.shape[:2], patterns.shape[1]), 2, axis=1)
+        uncertainty = np.tile((sines + cosines) / 2, (1, 2, 1))
         return Response(patterns, flicker, onset, self._spectrum(standardised, averages.counts), uncertainty)
 
     def regression_terms(self, averages: Averages, display: str) -> tuple[Floats, Floats, Floats]:

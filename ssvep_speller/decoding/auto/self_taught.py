@@ -34,6 +34,8 @@ _DELETED = 0.02
 # Own templates need no other evidence beside them from this many trials on.
 _SETTLED = 40
 _BLIND_STEP_SECONDS = 0.22
+# Templates are fitted again once this share of their trials is new. Fewer would hardly change them.
+_REFIT_SHARE = 0.04
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,7 @@ class SelfTaughtDecoder:
         self._own_prior = usual_delay(self._rate)
         self._doubt = 1.0
         self._next_search = 0
+        self._unfitted = 0
         self._last_blind: tuple[Floats, Floats] = np.zeros(0), np.zeros(0)
 
     def evidence(self, trial: Floats, arrivals: Sequence[float] = (0.0,)) -> Floats:
@@ -118,12 +121,13 @@ class SelfTaughtDecoder:
             return
         if facts.target is not None and self.report.locked_on:
             self._label(trial_id, cleaned, facts.target)
+            self._unfitted += 1
         if self._next_search <= 2 * _MOST_SEARCHED:
             self._seen[trial_id] = self._examined(cleaned, facts)
             self._seen = dict(list(self._seen.items())[-_MOST_SEARCHED:])
         if not self.report.locked_on or self._next_search <= min(len(self._labelled), 2 * _MOST_SEARCHED):
             self._search_labels()
-        elif facts.target is None:
+        elif facts.target is None or self._unfitted < _REFIT_SHARE * min(len(self._labelled), MOST_LEARNED):
             return
         self._refit()
 
@@ -218,13 +222,13 @@ class SelfTaughtDecoder:
         """Source data that do not fit today can hide a response, so where they find none it is sought without them."""
         labels = [self._labelled[key].target if key in self._labelled else NO_KEY for key in self._seen]
         earlier, timing = np.eye(len(self._setup.frequencies) + 1)[labels], self._fitter.expected.timing
-        found = self._search.run(
-            [seen.unlabelled for seen in self._seen.values()], replace(timing, delay=delay), earlier
-        )
+        trials, afresh = [seen.unlabelled for seen in self._seen.values()], not self.report.locked_on
+        found = self._search.run(trials, replace(timing, delay=delay), earlier, afresh)
         if found.log_odds > 0 or not self._fitter.summary.groups:
             return found
         trials = [replace(seen.unlabelled, hint=seen.blind) for seen in self._seen.values()]
-        return max(found, self._search_without_sources.run(trials, timing, earlier), key=lambda each: each.log_odds)
+        without = self._search_without_sources.run(trials, timing, earlier, afresh)
+        return max(found, without, key=lambda each: each.log_odds)
 
     def _follow_delay(self) -> int:
         """The most probable number of samples by which today's trials are later than the pooled templates."""
@@ -240,3 +244,4 @@ class SelfTaughtDecoder:
     def _refit(self) -> None:
         trials = list(self._labelled.values())[-MOST_LEARNED:]
         self._own = self._fitter.fit(trials, self._structure) if trials else None
+        self._unfitted = 0

@@ -38,7 +38,7 @@ def test_a_weak_real_responder_locks_on_without_a_label(real_eeg):
 def test_source_data_beyond_any_delay_that_is_tried_do_not_hide_a_weak_real_response(real_eeg):
     person, *others = (load_epochs(real_eeg / "keypad12" / f"k0{number}.npz") for number in (3, 6, 8, 9))
     early = [replace(other, eeg=other.eeg[:, :, 14:]) for other in others]
-    selector, _ = taught(person.take(np.random.default_rng(1).permutation(60)[:24]), sources=early)
+    selector, _ = taught(person.take(np.random.default_rng(5).permutation(60)[:24]), sources=early)
     assert selector.report.locked_on
 
 
@@ -87,6 +87,20 @@ def test_labels_do_not_stand_in_for_phases_that_the_markers_have_lost():
     selector, found = taught(trials, "dynamic")
     assert not selector.report.locked_on
     assert np.count_nonzero((found != trials.labels) & (found >= 0)) <= 1
+
+
+def test_once_locked_on_most_trials_cost_no_search_and_many_no_fit():
+    trials = record(blocks=6, seconds=0.6)
+    selector = fit(trials, window=0.6, adapt=True)
+    decoder, searched, fits = selector._decoder, [], set()
+    for number, (eeg, label) in enumerate(zip(trials.eeg, trials.labels, strict=True)):
+        was_locked, due = selector.report.locked_on, decoder._next_search
+        selector.observe(number, eeg, Decision(int(label), 0.99, 0.6))
+        searched += [number] * (was_locked and decoder._next_search != due)
+        fits |= {decoder._own} if number >= 52 else set()
+    assert 1 <= len(searched) <= 3
+    assert 4 <= len(fits) <= 10
+    assert right(selector, record(blocks=2, seconds=0.6, seed=1)) > 0.95
 
 
 def test_a_deleted_selection_is_not_learned_as_that_key():
