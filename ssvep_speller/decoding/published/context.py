@@ -1,5 +1,7 @@
 """What all methods share for one setup: the filter bank, the references and the lengths."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from ssvep_speller.config.schema.methods import MethodSettings
@@ -39,10 +41,12 @@ class Context:
         orders = np.arange(1, settings.harmonics + 1)
         angles = 2 * np.pi * np.outer(setup.frequencies, np.arange(length) / setup.sampling_rate)
         first = np.exp(1j * (angles + np.nan_to_num(setup.phases)[:, None]))
-        waves = np.cumprod(np.repeat(first[:, None], len(orders), axis=1), axis=1)
+        waves = np.empty((self.targets, 2 * len(orders), length), np.float32)
+        for row, wave in enumerate(accumulate([first] * len(orders), np.multiply)):
+            waves[:, row], waves[:, len(orders) + row] = wave.imag, wave.real
         self.harmonics: Floats = np.outer(setup.frequencies, np.tile(orders, 2))
-        below_nyquist = self.harmonics < setup.sampling_rate / 2
-        self.references = TargetSignals((np.hstack([waves.imag, waves.real]) * below_nyquist[..., None])[None])
+        waves[self.harmonics >= setup.sampling_rate / 2] = 0
+        self.references = TargetSignals(waves[None])
 
     def samples(self, seconds: float) -> int:
         return round(seconds * self.setup.sampling_rate)

@@ -36,10 +36,11 @@ def loses_phase(context: Context, epochs: Epochs) -> bool:
         return False
 
     data = filtered(context, epochs, epochs.eeg[kept, :, : epochs.start + samples], bands=1)[0]
-    waves = context.references.data[0, labels, :, :samples]
-    # Trial, channel, and the trial at whose frequency and phase it is measured.
-    spectra = np.tensordot(data, waves[:, context.settings.harmonics].T, 1) - 1j * np.tensordot(data, waves[:, 0].T, 1)
-    own, other = np.einsum("ici->ic", spectra), spectra.transpose(0, 2, 1)[unrelated]
+    waves = context.references.data[0, labels, :, :samples][:, [context.settings.harmonics, 0]]
+    # Channel, trial, and the trial at whose frequency and phase it is measured.
+    parts = np.tensordot(data.swapaxes(0, 1).astype(np.float32, order="C"), waves.reshape(-1, samples).T, 1)
+    spectra = parts.view(np.complex64).conj().astype(complex)
+    own, other = np.einsum("cii->ic", spectra), spectra[:, unrelated].T
     # The filter is chosen by power alone, so it cannot make phases agree.
     weights = linalg.generalised((own.conj().T @ own).real, (other.conj().T @ other).real / len(other))[:, 0]
     responses = own @ weights

@@ -104,7 +104,8 @@ def pool(recordings: Sequence[Epochs], channels: Sequence[str], kept: Sequence[s
     """
     start = min(epochs.start for epochs in recordings)
     lengths = np.concatenate([start + np.minimum(e.ends - e.start, longest) for e in recordings])
-    eeg = np.zeros((len(lengths), len(channels), lengths.max()))
+    kind = np.result_type(np.float32, *(epochs.eeg for epochs in recordings))
+    eeg = np.zeros((len(lengths), len(channels), lengths.max()), kind)
     first = 0
     for epochs in recordings:
         part = epochs.eeg[:, channel_names.find(epochs.channels, kept), epochs.start - start :][..., : eeg.shape[2]]

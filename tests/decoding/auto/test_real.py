@@ -52,7 +52,8 @@ def test_bursts_of_beta_beside_a_key_seldom_select_it_without_phase_locking(real
     background = signal.sosfilt(signal.butter(2, [15, 30], "band", fs=256, output="sos"), np.hstack(rest.eeg))
     pattern = np.linalg.cholesky(np.cov(background[:, 256:])) @ np.full((8, 1), 8**-0.5)
     rest = replace(rest, eeg=rest.eeg + 2 * pattern * beta / beta.std())
-    assert np.count_nonzero(answers(fit(rest, window="dynamic"), rest) >= 0) <= 4  # Of 32. Plain blind evidence selects in 9.
+    # Blind evidence that does not allow for a rhythm selects in 9 of these 32.
+    assert np.count_nonzero(answers(fit(rest, window="dynamic"), rest) >= 0) <= 4
 
 
 def test_looking_away_without_any_calibration(real_eeg):
