@@ -179,7 +179,8 @@ def _eeg(fields: Fields, channels: int) -> Floats:
         )
     if eeg.shape[2] < _FEWEST_SAMPLES:
         raise InputError(
-            f"eeg has shape {eeg.shape}, with too few samples: order the axes as (trials, channels, samples)."
+            f"eeg has shape {eeg.shape}, with too few samples: a trial needs {_FEWEST_SAMPLES}. "
+            "Cut longer trials, or order the axes as (trials, channels, samples)."
         )
     if channels > limits.MAX_CHANNELS or len(eeg) > limits.MAX_TRIALS:
         raise InputError(
