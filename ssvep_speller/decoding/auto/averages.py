@@ -12,6 +12,8 @@ from ssvep_speller.decoding.auto.trials import CleanTrial, targets_of
 
 # So that a quiet stretch does not outweigh the rest.
 _MOST_WEIGHT = 1.2
+# A direction with less than this share of a trial's median power is empty, or was scaled by another trial's artefact.
+_QUIETEST = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,6 @@ def average(trials: Sequence[CleanTrial], whitener: Whitener, targets: int, rate
 def _equal_power(eeg: Floats) -> Floats:
     """The symmetric map of determinant 1 that gives (components, samples) the same power in every direction."""
     powers, axes = np.linalg.eigh(eeg @ eeg.T)
-    # One even sample per component is assumed on top, which keeps this defined for short trials.
-    powers += powers.sum() / max(eeg.shape[1], 1) + 1e-30
+    powers = np.maximum(powers, _QUIETEST * np.median(powers) + 1e-9 * powers[-1] + 1e-30)
     mapping: Floats = (axes * np.sqrt(np.exp(np.log(powers).mean()) / powers)) @ axes.T
     return mapping

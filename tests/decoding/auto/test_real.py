@@ -39,6 +39,13 @@ def test_a_calibration_that_cannot_show_phase_locking_keeps_its_templates(real_e
     assert np.mean(answers(selector, test) == test.labels) > 0.95 > 0.9 > accuracy(test, window=1.0)
 
 
+def test_a_dropout_filled_with_zeros_in_one_calibration_trial_does_not_spoil_the_others(real_eeg):
+    person = recordings(real_eeg / "sine4")[0]
+    calibration = person.take(person.blocks == 1)
+    calibration.eeg[1, :, 60:] = 0  # A step of the electrodes' offsets, about 10 mV.
+    assert accuracy(person.take(person.blocks > 36), calibration, window="dynamic") > 0.5
+
+
 def test_raw_recordings_and_the_next_visit(real_eeg):
     first, second = recordings(real_eeg / "cyton32")
     assert one_block(second, 0.8) > 0.3  # Chance is 0.03.
