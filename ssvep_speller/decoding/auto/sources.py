@@ -31,6 +31,8 @@ _POWER = 3.0
 _MOST_SEARCHES = 8
 # A source whose fitted response holds less energy than this, in units of its noise, shows none.
 _LEAST_ENERGY = 60.0
+# A few trials need only this and 1 for each. Noise reaches about 25, and 12 trials of a weak responder 60.
+_NOISE_ENERGY = 30.0
 _CLEAR_PEAK = 2.0
 
 
@@ -146,7 +148,7 @@ def _fit(epochs: Epochs, setup: Setup, samples: int, structure: Structure | None
     response = model.fit(averages, whitener, structure.display)
     seen = response.flicker[:, : averages.counts.shape[1]]
     energy = float(np.tensordot(averages.counts, seen**2).sum())
-    if energy < _LEAST_ENERGY:
+    if energy < min(_NOISE_ENERGY + len(trials), _LEAST_ENERGY):
         return None
     waveforms = response.flicker[:, :, :_COMPONENTS] / float(np.sqrt(energy / averages.counts.sum()))
     recording = SourceAverages.of(averages, whitener, background)

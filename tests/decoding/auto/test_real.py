@@ -46,6 +46,12 @@ def test_a_dropout_filled_with_zeros_in_one_calibration_trial_does_not_spoil_the
     assert accuracy(person.take(person.blocks > 36), calibration, window="dynamic") > 0.5
 
 
+def test_one_stored_block_of_the_weakest_responder_is_used(real_eeg):
+    person = load_epochs(real_eeg / "keypad12" / "k03.npz")
+    stored = replace(person, eeg=person.eeg[:, :, : person.start + 256]).take(person.blocks == 0)
+    assert accuracy(person.take(person.blocks > 2), sources=[stored], window=0.5) > 0.6
+
+
 def test_raw_recordings_and_the_next_visit(real_eeg):
     first, second = recordings(real_eeg / "cyton32")
     assert one_block(second, 0.8) > 0.3  # Chance is 0.03.
