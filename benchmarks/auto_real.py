@@ -145,7 +145,7 @@ def show(*cells):
 
 def fixed():
     print("| Data | Window s | Right % | Per recording | Overconfidence |\n" + "|---" * 5 + "|")
-    for name, case in FIXED.items():
+    for name, case in (FIXED | {"Sinusoidal, 4 keys, all 40 blocks": Case("sine4", 0.4, EVERY, turns=40)}).items():
         results = outcomes(case)
         each = ", ".join(f"{one:.0f}" for one in percent(results))
         show(name, case.window or "0.3, 0.5", percent(results).mean(), each, overconfidence(results))
