@@ -32,7 +32,7 @@ _LEAST_POWER, _ONSET_POWER = 0.004, 0.02
 _RANDOM_STARTS = 3
 _MOST_SWEEPS = 16
 # A search ends early once a sweep changes the probabilities of the average trial by less than this.
-_SETTLED = 0.02
+_LEAST_CHANGE = 0.02
 _DAMPING = 0.2
 # Evidence that needs no template guides the search at this weight, as it comes from the same samples.
 _HINT_WEIGHT = 0.5
@@ -87,7 +87,10 @@ class LabelSearch:
         self._order = np.lexsort((phases, frequencies))
 
     def run(self, trials: Sequence[UnlabelledTrial], timing: Timing, earlier: Floats, afresh: bool) -> Labelling:
-        """The best labelling from `earlier` (trials, targets + 1), from the hints, and if `afresh` from chance."""
+        """The best labelling, starting from `earlier` (trials, targets + 1) and from the hints.
+
+        If `afresh`, it also starts from a few random guesses.
+        """
         cleaned = [each.trial for each in trials]
         whitener = noise.whitener_for(noise.measure(cleaned, self._rate))
         white, weights = whitened(cleaned, whitener, self._rate, even=False)
@@ -169,7 +172,7 @@ class _LabelProblem:
             change = special.softmax(self._log_prior(labels) + evidence + _HINT_WEIGHT * self.hints, axis=1) - labels
             labels = labels + (1 - _DAMPING) * change
             evidence, log_evidence = self._held_out(labels)
-            if np.abs(change).sum(axis=1).mean() < _SETTLED:
+            if np.abs(change).sum(axis=1).mean() < _LEAST_CHANGE:
                 break
         return Labelling(labels, log_evidence - float(special.rel_entr(labels, np.exp(self._log_prior(labels))).sum()))
 
