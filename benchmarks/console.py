@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from ssvep_speller.calibration.library.session import Session
+from ssvep_speller.library.session import Session
 from ssvep_speller.stimulus.virtual_display import virtual_display
 
 START_UP_SECONDS = 4.0

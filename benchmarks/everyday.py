@@ -16,12 +16,12 @@ from threadpoolctl import threadpool_limits
 from harness.free_spelling import rest_at_typed_line, type_texts
 from ssvep_speller.acquisition.simulation.typist import next_target
 from ssvep_speller.app.spelling.composer import TextComposer
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.words import load_model
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.events import Cue
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.words import load_model
 
 LINES = Path(__file__).with_name("everyday_sentences.txt").read_text("utf-8").splitlines()
 SENTENCES = [line for line in LINES if not line.startswith("#")]

@@ -17,10 +17,10 @@ import pybv
 
 from ssvep_speller.acquisition.recording import xdf
 from ssvep_speller.acquisition.sources.interface import SourceInfo
-from ssvep_speller.calibration.importers import ImportRequest, import_path
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
+from ssvep_speller.formats.importers import ImportRequest, import_path
+from ssvep_speller.library.folder import Library
 
 RATE, TRIALS = 500, 24
 NAMES = ["Pz", "PO3", "POz", "PO4", "O1", "Oz", "O2", "Cz", "C3", "C4", "Fz", "F3", "F4", "P3", "P4", "Fp1"]

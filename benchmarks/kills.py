@@ -16,9 +16,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from harness.processes import SMALL, alive, changes, descendants, started, wait_until, worker_of
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.core import lsl
 from ssvep_speller.core.events import MARKER_STREAM_NAME, Cue, Flicker, parse_event
+from ssvep_speller.library.folder import Library
 
 SPELL = ["spell", "--source", "simulated", "--intend", "the quick brown fox jumps", "--no-language-model", "--headless"]
 FAST = [*SMALL, "--method", "fbcca", "--window", 0.6, *changes(simulation_response=3, timing_gaze_shift=0.2)]

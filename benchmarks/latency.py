@@ -26,10 +26,10 @@ from ssvep_speller.app.live.logic.machine import SessionMachine, SessionPlan
 from ssvep_speller.app.live.messages import TrialOutcome, WorkerConfig, WorkerStarted
 from ssvep_speller.app.live.setup.preparation import prepare_run
 from ssvep_speller.app.live.worker.link import start_worker
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import lsl
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.markers import MarkerOutlet
 
 RATE = 60

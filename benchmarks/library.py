@@ -23,8 +23,6 @@ from ssvep_speller.acquisition.recording import xdf
 from ssvep_speller.acquisition.simulation.eeg.cohort import simulate_epochs
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.app.report import write_report
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.imported import store_epochs
 from ssvep_speller.calibration.source_data import gather
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.simulation import SimulationSettings
@@ -32,6 +30,8 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.training import Trainer
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.imported import store_epochs
 
 LAYOUT = load_layout("grid5x8")
 PEOPLE = (10, 100)

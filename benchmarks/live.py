@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ssvep_speller.calibration.library.folder import Library
+from ssvep_speller.library.folder import Library
 
 
 def speller(*arguments):

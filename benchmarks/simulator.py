@@ -7,7 +7,7 @@ import numpy as np
 from methods_simulated import SOURCES, percent, record, trainer
 from threadpoolctl import threadpool_limits
 
-from ssvep_speller.calibration.evaluation.papers import PAPERS
+from ssvep_speller.evaluation.papers import PAPERS
 
 TUNED = (("etrca", 2), ("etrca", 5), ("ecca", 1), ("ttcca", 0))
 UNTUNED = (("etrca", 3), ("ecca", 5), ("etransrca", 1), ("lst-etrca", 1))

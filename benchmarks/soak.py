@@ -18,9 +18,9 @@ import psutil
 
 from harness.processes import changes, recorded, started, wait_until, worker_of
 from harness.virtual_run import VirtualRun
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.library.folder import Library
 
 
 def report(name, values, unit):

@@ -18,13 +18,13 @@ import psutil
 
 from harness.processes import COMMAND, SMALL
 from ssvep_speller.acquisition.simulation.eeg.cohort import simulate_epochs
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.imported import store_epochs
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.simulation import SimulationSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import lsl
 from ssvep_speller.core.events import Flicker
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.imported import store_epochs
 
 LAYOUT = load_layout("grid5x8")
 TARGETS = {0: "", 100: "at most 1.5", 1000: "at most 2"}

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 from PIL import Image
 
 from harness.virtual_run import VirtualRun
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.stimulus import DisplaySettings
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.display import open_display
 from ssvep_speller.stimulus.scene import Scene
 

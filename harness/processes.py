@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from ssvep_speller.calibration.library.folder import Library
+from ssvep_speller.library.folder import Library
 
 COMMAND = (sys.executable, "-m", "ssvep_speller")
 

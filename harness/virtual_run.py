@@ -16,11 +16,11 @@ from ssvep_speller.app.live.messages import Command
 from ssvep_speller.app.live.setup.preparation import prepare_run
 from ssvep_speller.app.live.worker.logic import WorkerLogic, WorkerOutputs
 from ssvep_speller.app.live.worker.stored_data import describe_stored, stored_data
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.events import Flicker, TrialRecord
+from ssvep_speller.library.folder import Library
 
 FRAME_RATE = 60
 FRAMES_PER_CHUNK = 3

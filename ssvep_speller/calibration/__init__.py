@@ -1,1 +1,1 @@
-"""Trial plans, the library of stored sessions, importers, source data and evaluation."""
+"""What a session's model is made from: trial plans, stored calibrations and source data."""

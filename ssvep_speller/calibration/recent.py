@@ -1,14 +1,14 @@
 """Finding the calibration that a run without one of its own goes on with."""
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
-from ssvep_speller.calibration.library.display_delay import stored_delay
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.sitting import in_this_sitting, is_guest
-from ssvep_speller.calibration.library.source_trials import may_have
 from ssvep_speller.core.epochs import match_targets
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import BlockEnd, trial_records
+from ssvep_speller.library.display_delay import stored_delay
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.sitting import in_this_sitting, is_guest
+from ssvep_speller.library.source_trials import may_have
 
 # Each of these changes the response, or the instant that an onset stands for.
 _SET_UP = (

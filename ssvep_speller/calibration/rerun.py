@@ -6,7 +6,6 @@ import numpy as np
 
 from ssvep_speller.acquisition.quality import silenced
 from ssvep_speller.acquisition.recording.reader import Recording
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.calibration.source_data import SourceData
 from ssvep_speller.config.schema.decoding import DecodingSettings
@@ -15,6 +14,7 @@ from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Discard, Fit, TrialRecord, trial_records
 from ssvep_speller.core.loss import LONGEST_LOSS_SECONDS
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.library.session import Session
 
 
 def as_learned(record: TrialRecord, trial: Floats, rate: float) -> Floats:

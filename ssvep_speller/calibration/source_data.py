@@ -8,21 +8,21 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.session_info import without_folders
-from ssvep_speller.calibration.library.sitting import in_this_sitting, is_guest
-from ssvep_speller.calibration.library.source_trials import (
+from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.epochs_file import load_epochs
+from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.decoding.fingerprints import TrialIndex, without_copies
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.session_info import without_folders
+from ssvep_speller.library.sitting import in_this_sitting, is_guest
+from ssvep_speller.library.source_trials import (
     Part,
     may_have,
     name_of,
     source_trials,
     split_name,
 )
-from ssvep_speller.core.epochs import Epochs
-from ssvep_speller.core.epochs_file import load_epochs
-from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.decoding.fingerprints import TrialIndex, without_copies
 
 # Of a person's own sessions: the newest whatever they hold, then the best, and those of free spelling.
 _NEWEST_SESSIONS, _OWN_SESSIONS, _SELF_LABELLED_SESSIONS = 2, 6, 3

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from ssvep_speller.calibration import source_data
-from ssvep_speller.calibration.library import source_trials
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.calibration.source_data import gather
 from ssvep_speller.core.epochs_file import load_epochs, save_epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.fingerprints import TrialIndex
-from tests.calibration.stored import block, eeg_for, import_session, noise_epochs, record_session, trial
+from ssvep_speller.library import source_trials
+from ssvep_speller.library.folder import Library
+from tests.library.stored import block, eeg_for, import_session, noise_epochs, record_session, trial
 
 
 def names(requests=(), participant="ann", simulated=False, **options):

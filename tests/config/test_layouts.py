@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import layout_for_codes, load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.library.folder import Library
 
 
 @pytest.fixture

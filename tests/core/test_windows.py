@@ -10,12 +10,12 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import files
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.priority import raised_priority
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.triggers import _inpout_library
 
 windows_only = pytest.mark.skipif(sys.platform != "win32", reason="calls Windows")

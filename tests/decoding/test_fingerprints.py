@@ -7,8 +7,8 @@ from scipy import signal
 from ssvep_speller import SSVEPClassifier, decode, load_epochs
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.resampling import resample_epochs
-from tests.calibration.stored import noise_epochs
 from tests.decoding.auto.cohort import record
+from tests.library.stored import noise_epochs
 
 
 def noise(seed, repeats=2, **changes):

@@ -9,9 +9,9 @@ import pytest
 import pyxdf
 
 from ssvep_speller.app.report import write_report
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session_info import SessionInfo
 from ssvep_speller.core import events, limits
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session_info import SessionInfo
 
 FIXTURE = Path(__file__).parent / "format-1"
 

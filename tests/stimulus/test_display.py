@@ -5,7 +5,7 @@ import uuid
 import pytest
 
 from harness.processes import SMALL, amplifier, changes
-from ssvep_speller.calibration.library.folder import Library
+from ssvep_speller.library.folder import Library
 
 
 @pytest.mark.live

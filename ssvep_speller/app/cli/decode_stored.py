@@ -8,9 +8,6 @@ from pathlib import Path
 from rich.table import Table
 
 from ssvep_speller.app.cli.output import Output
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.source_trials import split_name
 from ssvep_speller.calibration.rerun import rerun
 from ssvep_speller.calibration.source_data import SourceData, exists, gather
 from ssvep_speller.config.schema.decoding import DecodingSettings
@@ -22,6 +19,9 @@ from ssvep_speller.core.events import Fit, TrialRecord
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.decoding.offline import decode_apart, setup_for
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.source_trials import split_name
 
 
 @dataclass(frozen=True)

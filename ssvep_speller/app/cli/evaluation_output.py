@@ -7,8 +7,8 @@ from rich import box
 from rich.table import Table
 
 from ssvep_speller.app.cli.output import Output
-from ssvep_speller.app.export.table import Cell, write_rows
-from ssvep_speller.calibration.evaluation.results import EvaluationResults, Mean, Row
+from ssvep_speller.evaluation.results import EvaluationResults, Mean, Row
+from ssvep_speller.formats.exporters.table import Cell, write_rows
 
 _NOTES_PER_ROW = 2
 
@@ -44,7 +44,7 @@ def show_results(results: EvaluationResults, output: Output) -> None:
 
 def save_results(results: EvaluationResults, folder: Path) -> list[Path]:
     """Write `results.csv`, with a row per condition and recording, and the plots."""
-    from ssvep_speller.calibration.evaluation.plots import save_plots
+    from ssvep_speller.evaluation.plots import save_plots
 
     rows: list[dict[str, Cell]] = [
         {

@@ -6,8 +6,8 @@ from rich import box
 from rich.table import Table
 
 from ssvep_speller.app.cli.output import Output
-from ssvep_speller.calibration.importers import ImportResult, Inspection
-from ssvep_speller.calibration.importers.amplitude import BAND_HZ
+from ssvep_speller.formats.importers import ImportResult, Inspection
+from ssvep_speller.formats.importers.amplitude import BAND_HZ
 
 _MOST_MARKERS = 300
 

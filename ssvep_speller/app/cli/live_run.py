@@ -10,13 +10,13 @@ from ssvep_speller.app.live.logic.wording import describe_block
 from ssvep_speller.app.live.session_run import RunOptions, SessionRun
 from ssvep_speller.app.live.setup.resume import Resume
 from ssvep_speller.app.live.setup.validation import validate_run
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.errors import SpellerError, describe
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 
 def run_live(

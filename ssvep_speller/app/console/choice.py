@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.address import parse_source
 from ssvep_speller.config.settings import Settings, load_settings
 from ssvep_speller.config.shipped import shipped
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.files import read_text, replacing
+from ssvep_speller.library.folder import Library
 
 _MEMORY = "start.json"
 _SIMULATED_TEXT = "HELLO"

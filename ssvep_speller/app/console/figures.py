@@ -7,8 +7,8 @@ from PyQt6.QtGui import QResizeEvent
 
 from ssvep_speller.app.console import theme
 from ssvep_speller.app.console.messages import ConsoleSetup, StreamHealth
-from ssvep_speller.calibration.library.results import Results
 from ssvep_speller.core.events import Discard, TrialRecord, trial_records
+from ssvep_speller.library.results import Results
 
 _NOTHING = "\N{EN DASH}"
 _RECENT_SELECTIONS = 10

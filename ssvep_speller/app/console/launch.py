@@ -8,8 +8,8 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
 
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.core.errors import SpellerError, describe
+from ssvep_speller.library.session import Session
 
 _ERROR_PREFIX = "speller: "
 _KILL_MILLISECONDS = 5000

@@ -26,10 +26,10 @@ from ssvep_speller.app.console.choice import (
     remember,
 )
 from ssvep_speller.app.console.launch import CommandProcess, CommandResult
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.config.shipped import shipped
 from ssvep_speller.core.errors import InputError, SpellerError, describe
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 _WARNING = "Flicker can cause seizures. Esc stops it. This is not a medical device."
 

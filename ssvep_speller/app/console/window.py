@@ -24,9 +24,9 @@ from ssvep_speller.app.console.messages import (
 )
 from ssvep_speller.app.console.plots import Spectrum, Traces
 from ssvep_speller.app.live.messages import Action, Command
-from ssvep_speller.calibration.library.lock_on import LockOn
 from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.events import TrialRecord
+from ssvep_speller.library.lock_on import LockOn
 
 # Only the traces and the bars move at every frame. The rest changes at these intervals, in frames.
 _SPECTRUM_EVERY = 7

@@ -14,11 +14,11 @@ from xml.etree import ElementTree
 
 from ssvep_speller.app.diagnostics.doctor import probe
 from ssvep_speller.app.diagnostics.redaction import Prose, Redactor, without_network_addresses
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import lsl
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Cue, Note, TrialRecord, trial_records
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.virtual_display import has_screen
 
 _CONNECT_SECONDS = 5.0

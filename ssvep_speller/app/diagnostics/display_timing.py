@@ -12,13 +12,13 @@ from ssvep_speller.acquisition.first_look import LOOK_SECONDS
 from ssvep_speller.acquisition.photodiode import first_light
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.acquisition.sources.opening import open_source
-from ssvep_speller.calibration.library.display_delay import store_delay
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.channels import find
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.events import UNCUED_CODE, Flicker, Stop
+from ssvep_speller.library.display_delay import store_delay
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.display import Display, open_display
 from ssvep_speller.stimulus.markers import MarkerOutlet
 from ssvep_speller.stimulus.scene import Scene

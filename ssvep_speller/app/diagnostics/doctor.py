@@ -76,7 +76,7 @@ def _packages() -> Verdict:
 
 
 def _library(root: Path | None) -> Verdict:
-    from ssvep_speller.calibration.library.folder import Library
+    from ssvep_speller.library.folder import Library
 
     library = Library(root)
     library.check_writable()

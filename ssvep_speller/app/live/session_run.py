@@ -18,17 +18,17 @@ from ssvep_speller.app.live.setup.preparation import PreparedRun
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
 from ssvep_speller.app.spelling.composer import SendResult
 from ssvep_speller.app.spelling.text_store import TextStore
-from ssvep_speller.calibration.library.description import describe_session
-from ssvep_speller.calibration.library.display_delay import onset_warnings, stored_delay
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.source_trials import split_name
-from ssvep_speller.calibration.library.words import load_model
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.events import Discard, Note, SessionDescription, TrialRecord
-from ssvep_speller.decoding.language.prior import next_key_prior
+from ssvep_speller.language.prior import next_key_prior
+from ssvep_speller.library.description import describe_session
+from ssvep_speller.library.display_delay import onset_warnings, stored_delay
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.source_trials import split_name
+from ssvep_speller.library.words import load_model
 from ssvep_speller.stimulus.display import Display, open_display
 from ssvep_speller.stimulus.markers import MarkerOutlet
 from ssvep_speller.stimulus.scene import Scene

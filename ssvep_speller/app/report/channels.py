@@ -7,9 +7,9 @@ from statistics import median
 
 from ssvep_speller.acquisition.quality import ChannelQuality, assess
 from ssvep_speller.acquisition.recording.reader import Recording
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.core import channels
 from ssvep_speller.core.events import TrialRecord
+from ssvep_speller.library.session import Session
 
 _MOST_LOOKS = 40
 _LOOK_SECONDS = 2.0

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ssvep_speller.acquisition.recording.reader import Recording
-from ssvep_speller.calibration.library.results import Results
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.config.settings import Settings
+from ssvep_speller.library.results import Results
+from ssvep_speller.library.session import Session
 
 _ORIGINS = {"live": "recorded from a person", "replay": "replayed from a file", "simulated": "simulated"}
 

@@ -12,12 +12,12 @@ from ssvep_speller.app.report.channels import channel_rows
 from ssvep_speller.app.report.progress import progress_of
 from ssvep_speller.app.report.spectrum import spectra_of
 from ssvep_speller.app.report.waveforms import compare_waveforms
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Fit, Note
 from ssvep_speller.core.files import replacing
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 
 def write_report(session: Session, path: Path | None = None) -> Path:

@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from statistics import fmean
 
 from ssvep_speller.app.report.charts import Axis, Chart, Series
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.results import Results
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.results import Results
+from ssvep_speller.library.session import Session
 
 _MOST_DATES = 6
 

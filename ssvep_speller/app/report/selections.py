@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssvep_speller.app.report.charts import Axis, Bar, Chart
-from ssvep_speller.calibration.library.results import Results, window_of
 from ssvep_speller.config.layout import Target
 from ssvep_speller.core.events import TrialRecord
+from ssvep_speller.library.results import Results, window_of
 
 _MOST_BARS = 120
 

@@ -7,10 +7,10 @@ import numpy as np
 from ssvep_speller.acquisition.recording.reader import Recording
 from ssvep_speller.app.report.channels import decoded_channels
 from ssvep_speller.app.report.charts import Axis, Bar, Chart, Series
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.decoding.lost_samples import fill_trial
+from ssvep_speller.library.session import Session
 
 _MOST_TRIALS = 240
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.2, 4.0

@@ -6,9 +6,9 @@ from rich.table import Table
 
 from ssvep_speller.app.cli.output import Output
 from ssvep_speller.app.report.facts import facts_of, printable
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 
 def show_listing(library: Library, participant: str | None, output: Output) -> None:

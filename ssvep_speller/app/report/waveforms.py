@@ -5,8 +5,8 @@ from typing import get_args
 
 import numpy as np
 
-from ssvep_speller.calibration.library.results import Results
 from ssvep_speller.core.stimulus import Waveform
+from ssvep_speller.library.results import Results
 
 _RESAMPLES = 1000
 _FEWEST_TRIALS = 10

@@ -24,8 +24,8 @@ from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.interface import Decision
-from ssvep_speller.decoding.language.model import LanguageModel, Prediction
-from ssvep_speller.decoding.language.prior import UPTAKE, evenly, key_probabilities, with_no_key
+from ssvep_speller.language.model import LanguageModel, Prediction
+from ssvep_speller.language.prior import UPTAKE, evenly, key_probabilities, with_no_key
 
 _UNDO_DEPTH = 200
 _SECONDS_SAVED = 1.3  # By taking a word now and not a letter or two later.

@@ -9,13 +9,10 @@ from pathlib import Path
 
 from ssvep_speller.app.spelling.clipboard import copy_to_clipboard
 from ssvep_speller.app.spelling.composer import KeyEffects, SendResult, TextComposer, pages_of
-from ssvep_speller.app.spelling.draft import DRAFT_FILE, read_draft, save_draft
 from ssvep_speller.app.spelling.job_queue import JobQueue
 from ssvep_speller.app.spelling.phrases import load_phrases
 from ssvep_speller.app.spelling.sender import Sender
 from ssvep_speller.app.spelling.speech import Voice
-from ssvep_speller.calibration.library.transcript import Transcript
-from ssvep_speller.calibration.library.words import language_of, learn_words, load_model
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.config.key_commands import CLEAR, PHRASE, SEND, SPEAK
 from ssvep_speller.config.layout import Layout
@@ -24,6 +21,9 @@ from ssvep_speller.config.wording import Wording
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.lsl import pylsl
+from ssvep_speller.library.draft import DRAFT_FILE, read_draft, save_draft
+from ssvep_speller.library.transcript import Transcript
+from ssvep_speller.library.words import language_of, learn_words, load_model
 
 SELECTIONS_STREAM_NAME = "ssvep-speller-selections"
 _CLOSING_SECONDS = 5.0

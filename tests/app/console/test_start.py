@@ -11,9 +11,9 @@ from PyQt6.QtGui import QDesktopServices
 from ssvep_speller.app.cli import build_app
 from ssvep_speller.app.console.choice import TASKS, StartChoice, headsets
 from ssvep_speller.app.console.start import StartWindow
-from ssvep_speller.calibration.library.folder import Library
+from ssvep_speller.library.folder import Library
 from tests.app.console.test_window import record
-from tests.calibration.stored import record_session
+from tests.library.stored import record_session
 
 PATIENCE = 90_000
 

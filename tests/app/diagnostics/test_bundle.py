@@ -8,13 +8,13 @@ import pytest
 
 from ssvep_speller.app.diagnostics import bundle_parts
 from ssvep_speller.app.diagnostics.bundle import Bundle
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import lsl
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Note
+from ssvep_speller.library.folder import Library
 from tests.acquisition.fakes import unique_name
-from tests.calibration.stored import record_session, trial
+from tests.library.stored import record_session, trial
 
 PARTICIPANT, EARLIER, UNSTORED, USER, TYPED = "Zo\u00eb Quixley", "PX4471", "Wendeline", "jmarrowby", "wombat is here"
 HOSTS = (socket.gethostname(), "rig-basement3", "192.0.2.44")

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from harness.virtual_run import VirtualRun
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.calibration.rerun import rerun, restore_calibration
 from ssvep_speller.calibration.source_data import SourceData, gather
 from ssvep_speller.core.events import Fit, Note
-from tests.calibration.stored import import_session, noise_epochs
+from ssvep_speller.library.folder import Library
+from tests.library.stored import import_session, noise_epochs
 
 CALIBRATE, COPY = {"task": "calibration"}, {"task": "copy"}
 

@@ -8,10 +8,10 @@ import pyxdf
 
 from harness.processes import SMALL, amplifier, changes
 from ssvep_speller.acquisition.simulation.eeg.cohort import simulate_epochs
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.imported import store_epochs
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.imported import store_epochs
 
 pytestmark = [pytest.mark.live, pytest.mark.timeout(300)]
 HEADLESS = ["--headless", *SMALL]

@@ -20,8 +20,8 @@ from harness.processes import (
     wait_until,
     worker_of,
 )
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.core.events import Cue, Flicker, Note, TrialRecord
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.virtual_display import virtual_display
 
 pytestmark = [pytest.mark.live, pytest.mark.timeout(240)]

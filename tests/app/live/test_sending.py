@@ -8,12 +8,12 @@ import pytest
 
 from harness.processes import SMALL, changes, recorded, result_of, started, wait_until
 from ssvep_speller.app.live.setup.validation import validate_run
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.virtual_display import virtual_display
 
 TAKES_THE_FOCUS = """

@@ -9,10 +9,10 @@ import pytest
 from harness.virtual_run import VirtualRun
 from ssvep_speller.app.live.messages import Command, TrialOutcome
 from ssvep_speller.app.spelling import sender
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.words import read_words
 from ssvep_speller.core.events import STORED_CHARACTERS, Cue, TrialRecord
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.words import read_words
 
 SPELL = {"task": "spell"}
 BRIEF = {"decoding.method": "fbcca", "decoding.window": 1, "simulation.sampling_rate": 125}

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ssvep_speller.calibration.library.folder import Library
-from tests.calibration.stored import record_session, trial
+from ssvep_speller.library.folder import Library
+from tests.library.stored import record_session, trial
 
 TRIALS = [trial(0, 0, 0), trial(1, 1, 2)]
 

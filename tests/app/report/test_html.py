@@ -9,11 +9,11 @@ from ssvep_speller.app.report import selections, write_progress, write_report
 from ssvep_speller.app.report.charts import Axis
 from ssvep_speller.app.report.progress import progress_of
 from ssvep_speller.app.report.spectrum import spectra_of
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Fit, Note
-from tests.calibration.stored import KEYPAD, block, eeg_for, import_session, noise_epochs, record_session, trial
+from ssvep_speller.library.folder import Library
+from tests.library.stored import KEYPAD, block, eeg_for, import_session, noise_epochs, record_session, trial
 
 COPIED = [
     *(trial(12 + k, k, k, step=1) for k in range(7)),

@@ -3,11 +3,11 @@
 from functools import cache
 
 from ssvep_speller.app.spelling.composer import TextComposer
-from ssvep_speller.calibration.library.words import load_model
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.core.events import Cue
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.library.words import load_model
 
 
 @cache

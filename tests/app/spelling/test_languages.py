@@ -4,10 +4,10 @@
 import pytest
 import wordfreq
 
-from ssvep_speller.calibration.library.obscenities import obscenities
-from ssvep_speller.calibration.library.words import learn_words, load_model
 from ssvep_speller.config.layout_file import load_layout
-from ssvep_speller.decoding.language.alphabets import language_for
+from ssvep_speller.language.alphabets import language_for
+from ssvep_speller.language.obscenities import obscenities
+from ssvep_speller.library.words import learn_words, load_model
 from tests.app.spelling.keyboard import Keyboard, model_for
 
 RUSSIAN, GREEK = "АБВГДЕЖЗИЙКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ", "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"

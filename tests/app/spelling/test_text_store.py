@@ -8,7 +8,6 @@ from ssvep_speller.app.spelling import text_store
 from ssvep_speller.app.spelling.composer import KeyEffects
 from ssvep_speller.app.spelling.phrases import load_phrases
 from ssvep_speller.app.spelling.text_store import TextStore
-from ssvep_speller.calibration.library.words import read_words
 from ssvep_speller.calibration.plan import make_plan
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.protocol import Protocol
@@ -18,6 +17,7 @@ from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.lsl import pylsl
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.library.words import read_words
 
 linux_programs = pytest.mark.skipif(sys.platform != "linux", reason="stands in for Linux programs")
 

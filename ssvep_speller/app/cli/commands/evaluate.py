@@ -62,13 +62,13 @@ def evaluate(
     import tempfile
 
     from ssvep_speller.app.cli.evaluation_output import save_results, show_results
-    from ssvep_speller.calibration.evaluation import jobs as running
-    from ssvep_speller.calibration.evaluation.design import Design, grid
-    from ssvep_speller.calibration.evaluation.papers import paper_named
-    from ssvep_speller.calibration.evaluation.recordings import channel_chooser, load_recordings
-    from ssvep_speller.calibration.library.folder import Library
     from ssvep_speller.config.settings import Settings
     from ssvep_speller.core.errors import InputError
+    from ssvep_speller.evaluation import jobs as running
+    from ssvep_speller.evaluation.design import Design, grid
+    from ssvep_speller.evaluation.papers import paper_named
+    from ssvep_speller.evaluation.recordings import channel_chooser, load_recordings
+    from ssvep_speller.library.folder import Library
 
     output = Output(as_json)
     preset = None if paper is None else paper_named(paper)

@@ -20,9 +20,9 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write sessions as a per-trial CSV, an epochs file, MNE FIF and BIDS-EEG."""
-    from ssvep_speller.app.export import choose_formats, export_session, sessions_named
-    from ssvep_speller.calibration.library.folder import Library
     from ssvep_speller.core.errors import InputError
+    from ssvep_speller.formats.exporters import choose_formats, export_session, sessions_named
+    from ssvep_speller.library.folder import Library
 
     output, chosen = Output(as_json), choose_formats(formats or ())
     listing = sessions_named(Library(library), names)

@@ -64,10 +64,10 @@ def import_(
     """Store a recording made elsewhere in the library, as calibration and source data."""
     from ssvep_speller.acquisition.sources.options import parse_montages
     from ssvep_speller.app.cli.import_output import show_import, show_inspection
-    from ssvep_speller.calibration.importers import ImportRequest, import_path, inspect_path, recordings_at
-    from ssvep_speller.calibration.library.folder import Library
     from ssvep_speller.config.layout_file import load_layout
     from ssvep_speller.config.settings import Settings
+    from ssvep_speller.formats.importers import ImportRequest, import_path, inspect_path, recordings_at
+    from ssvep_speller.library.folder import Library
 
     output = Output(as_json)
     # The default keyboard is never assumed: it would give every code some target, and the wrong one.

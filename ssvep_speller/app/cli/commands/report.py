@@ -24,8 +24,8 @@ def report(
 ) -> None:
     """Write the HTML report of a session, or of a participant's progress."""
     from ssvep_speller.app.report import write_progress, write_report
-    from ssvep_speller.calibration.library.folder import Library
     from ssvep_speller.core.errors import InputError
+    from ssvep_speller.library.folder import Library
 
     output, stored = Output(as_json), Library(library)
     if (name is None) == (participant is None):

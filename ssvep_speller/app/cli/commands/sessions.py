@@ -27,7 +27,7 @@ def list_(
 ) -> None:
     """List the sessions, oldest first. This is the default."""
     from ssvep_speller.app.report.terminal import show_listing
-    from ssvep_speller.calibration.library.folder import Library
+    from ssvep_speller.library.folder import Library
 
     participant, library, output = _options(context, participant, library, as_json)
     show_listing(Library(library), participant, output)
@@ -42,7 +42,7 @@ def show(
 ) -> None:
     """Show a session's facts and results, or a participant's sessions."""
     from ssvep_speller.app.report.terminal import show_listing, show_session
-    from ssvep_speller.calibration.library.folder import Library
+    from ssvep_speller.library.folder import Library
 
     _, library, output = _options(context, None, library, as_json)
     stored = Library(library)
@@ -66,9 +66,9 @@ def remove(
     as_json: Json = False,
 ) -> None:
     """Delete a session or a participant for good."""
-    from ssvep_speller.calibration.library.folder import Library
-    from ssvep_speller.calibration.library.words import forget_words
     from ssvep_speller.core.errors import InputError
+    from ssvep_speller.library.folder import Library
+    from ssvep_speller.library.words import forget_words
 
     participant, library, output = _options(context, participant, library, as_json)
     if (session is None) == (participant is None):

@@ -21,7 +21,7 @@ def timing(
     from dataclasses import asdict
 
     from ssvep_speller.app.diagnostics.display_timing import measure_display
-    from ssvep_speller.calibration.library.folder import Library
+    from ssvep_speller.library.folder import Library
 
     output = Output(as_json)
     settings = options.settings_from(config, assignments, source=source)

@@ -24,13 +24,13 @@ from ssvep_speller.app.live.messages import (
     TrialSaved,
 )
 from ssvep_speller.app.spelling.composer import KeyEffects, SendResult
-from ssvep_speller.calibration.library.lock_on import LockOn
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import Wording
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import UNCUED_CODE, Cue, Flicker, Marker, Stop
 from ssvep_speller.core.stimulus import Stimulus
+from ssvep_speller.library.lock_on import LockOn
 from ssvep_speller.stimulus.scene import Notice, Scene
 
 _OUTCOME_TIMEOUT = 20.0

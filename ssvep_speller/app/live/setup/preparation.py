@@ -20,9 +20,6 @@ from ssvep_speller.app.live.setup.resume import (
     resume_point,
 )
 from ssvep_speller.app.spelling.text_store import TextStore
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.sitting import GUEST, in_this_sitting, is_guest, when
 from ssvep_speller.calibration.plan import Block, cue_counts, make_plan
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.layout_file import load_layout
@@ -31,6 +28,9 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import Wording, load_wording
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.sitting import GUEST, in_this_sitting, is_guest, when
 
 
 @dataclass(frozen=True, kw_only=True)

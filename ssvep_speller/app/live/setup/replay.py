@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.calibration.source_data import file_digest
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.layout_file import layout_for_codes, load_layout
@@ -18,6 +16,8 @@ from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue, Flicker
 from ssvep_speller.core.stimulus import Stimulus
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,14 +8,14 @@ from typing import Literal
 
 from pydantic import JsonValue
 
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.sitting import is_guest
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import OPERATOR_ONLY
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import BlockEnd, Cue, Discard, Event, TrialRecord, trial_records
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.sitting import is_guest
 
 # True resumes an interrupted run of this sitting, and "always" an older one too.
 Resume = bool | Literal["always"]

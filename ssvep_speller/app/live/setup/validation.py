@@ -7,12 +7,12 @@ from ssvep_speller.app.live.setup.preparation import PreparedRun, prepare_run
 from ssvep_speller.app.live.setup.resume import Resume
 from ssvep_speller.app.spelling.phrases import load_phrases
 from ssvep_speller.app.spelling.sender import find_program
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.calibration.source_data import check_requests
 from ssvep_speller.config.editing import capitals
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.decoding.registry import check_requirements
+from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.text.fonts import load_fonts
 
 

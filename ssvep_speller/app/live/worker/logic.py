@@ -23,7 +23,6 @@ from ssvep_speller.app.live.messages import (
     TrialSaved,
 )
 from ssvep_speller.app.live.worker.channels import RECENT_SECONDS, DecodedChannels, dead_in
-from ssvep_speller.calibration.library.source_trials import split_name
 from ssvep_speller.calibration.plan import SPARE_SECONDS
 from ssvep_speller.calibration.rerun import as_learned
 from ssvep_speller.calibration.session_model import SessionModel
@@ -33,6 +32,7 @@ from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import BlockEnd, Discard, Event, Fit, Flicker, Note, SessionDescription, TrialRecord
 from ssvep_speller.decoding.gaze import Gaze
 from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.library.source_trials import split_name
 
 _ONSET_SECONDS = 0.2  # After its marker; by then samples must be read at once, whatever the latency.
 _SPOILED = "samples were lost or railed"

@@ -35,8 +35,6 @@ from ssvep_speller.app.live.messages import (
 from ssvep_speller.app.live.worker.logic import Fitted, WorkerLogic, WorkerOutputs
 from ssvep_speller.app.live.worker.stored_data import describe_stored, stored_data
 from ssvep_speller.app.live.worker.watch import ConnectionWatch
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
 from ssvep_speller.calibration.rerun import restore_calibration
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.calibration.source_data import SourceData
@@ -45,6 +43,8 @@ from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.errors import InputError, SpellerError, describe
 from ssvep_speller.core.events import Flicker, Note, parse_event
 from ssvep_speller.core.pipes import Connection
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
 
 _CHECK_SECONDS = 2.0
 _MARKERS_TIMEOUT = 20.0

@@ -7,10 +7,6 @@ import numpy as np
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.app.live.messages import ModelRequirement
-from ssvep_speller.calibration.library.folder import Library
-from ssvep_speller.calibration.library.session import Session
-from ssvep_speller.calibration.library.session_info import without_folders
-from ssvep_speller.calibration.library.sitting import when
 from ssvep_speller.calibration.recent import recent_calibration
 from ssvep_speller.calibration.source_data import SourceData, check_requests, gather
 from ssvep_speller.core.epochs import Epochs, is_self_labelled, match_targets
@@ -18,6 +14,10 @@ from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.fingerprints import TrialIndex, repeated_trials
 from ssvep_speller.decoding.registry import check_requirements, learns_from
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.session import Session
+from ssvep_speller.library.session_info import without_folders
+from ssvep_speller.library.sitting import when
 
 
 def stored_data(

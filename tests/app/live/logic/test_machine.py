@@ -21,7 +21,6 @@ from ssvep_speller.app.live.messages import (
 )
 from ssvep_speller.app.live.setup.resume import resume_point
 from ssvep_speller.app.spelling.composer import TextComposer
-from ssvep_speller.calibration.library.transcript import Transcript
 from ssvep_speller.calibration.plan import make_plan
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.protocol import Protocol
@@ -30,6 +29,7 @@ from ssvep_speller.config.wording import english
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import BlockEnd, Cue, Discard, Flicker, Stop, TrialRecord, trial_records
 from ssvep_speller.decoding.interface import Decision, FitReport
+from ssvep_speller.library.transcript import Transcript
 
 LAYOUT = load_layout("grid5x8")
 SEIZURE_WARNING = notice_of(english(), "warning")

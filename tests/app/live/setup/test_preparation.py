@@ -3,11 +3,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from ssvep_speller.app.live.setup.validation import validate_run
-from ssvep_speller.calibration.library.display_delay import onset_warnings
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.library.display_delay import onset_warnings
+from ssvep_speller.library.folder import Library
 
 PROTOCOL = Protocol(name="study", steps=[{"task": "calibration"}, {"task": "spell"}])
 SETTINGS = Settings().changed({"participant": "p1", "headset.source": "simulated"})

@@ -8,12 +8,12 @@ import pytest
 from harness.virtual_run import VirtualRun
 from ssvep_speller.app.live.messages import Command, SourceFault
 from ssvep_speller.app.live.setup.validation import validate_run
-from ssvep_speller.calibration.library.folder import Library
 from ssvep_speller.config.key_commands import COMMANDS, CONFIRM, RESUME, SPACE
 from ssvep_speller.config.protocol import Protocol, load_protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import english, load_wording
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.library.folder import Library
 
 UNDRAWABLE = "\U0010fffd"
 

@@ -1,5 +1,0 @@
-"""Sessions in the formats of other tools."""
-
-from ssvep_speller.app.export.formats import choose_formats, export_session, sessions_named
-
-__all__ = ["choose_formats", "export_session", "sessions_named"]

@@ -1,1 +1,0 @@
-"""What is stored: sessions, their results and caches, words, and display delays."""
