@@ -17,19 +17,9 @@ from ssvep_speller.core.files import replacing
 from ssvep_speller.core.stimulus import Waveform
 
 _REQUIRED = ("eeg", "sampling_rate", "onset", "latency", "channels", "frequencies", "phases")
-_OPTIONAL = (
-    "labels",
-    "blocks",
-    "lengths",
-    "participant",
-    "electrode",
-    "simulated",
-    "replayed",
-    "waveform",
-    "refresh_rate",
-    "contrast",
-    "heights",
-)
+# The first release ignored these keys, so a lab's file may use them for something else.
+_ADDED = ("replayed", "waveform", "refresh_rate", "contrast", "heights")
+_OPTIONAL = ("labels", "blocks", "lengths", "participant", "electrode", "simulated", *_ADDED)
 # No EEG is this quiet in microvolts, and none is this loud in volts.
 _VOLTS_BELOW = 5e-4
 _FEWEST_SAMPLES = 16
@@ -41,7 +31,7 @@ def load_epochs(path: str | Path) -> Epochs:
     """Read an epochs file. Data that can only be volts are converted to microvolts."""
     path = Path(path)
     try:
-        return epochs_from(_read_arrays(path), name=str(path))
+        return epochs_from(_without_foreign(_read_arrays(path)), name=str(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
@@ -84,9 +74,6 @@ def epochs_from(fields: Fields, name: str = "") -> Epochs:
     electrode = "".join(_texts(fields, "electrode")).lower() or "unknown"
     if electrode not in get_args(Electrode):
         raise InputError(f"electrode is '{electrode}'. Use wet, dry or unknown.")
-    waveform = "".join(_texts(fields, "waveform")).lower() or "unknown"
-    if waveform not in (*get_args(Waveform), "unknown"):
-        raise InputError(f"waveform is '{waveform}'. Use sine, square or unknown.")
     return Epochs(
         eeg=eeg,
         sampling_rate=rate,
@@ -101,13 +88,37 @@ def epochs_from(fields: Fields, name: str = "") -> Epochs:
         participant="".join(_texts(fields, "participant")),
         electrode=cast(Electrode, electrode),
         simulated="simulated" in fields and bool(_number(fields, "simulated", 0, 1, "as true or false")),
-        replayed="replayed" in fields and bool(_number(fields, "replayed", 0, 1, "as true or false")),
-        waveform=None if waveform == "unknown" else cast(Waveform, waveform),
-        refresh_rate=_if_known(fields, "refresh_rate", 1, 2000, "in Hz"),
-        contrast=_if_known(fields, "contrast", 0.001, 1, "as a share of the full depth"),
-        heights=_heights(fields, len(frequencies)),
         name=name,
+        **{key: _added(fields, key) for key in _ADDED if key in fields},
     )
+
+
+def _added(fields: Fields, key: str) -> Any:
+    """The value of one of the `_ADDED` keys."""
+    match key:
+        case "replayed":
+            return bool(_number(fields, key, 0, 1, "as true or false"))
+        case "refresh_rate":
+            return _if_known(fields, key, 1, 2000, "in Hz")
+        case "contrast":
+            return _if_known(fields, key, 0.001, 1, "as a share of the full depth")
+        case "heights":
+            return _heights(fields, np.size(fields.get("frequencies", ())))
+    waveform = "".join(_texts(fields, key)).lower() or "unknown"
+    if waveform not in (*get_args(Waveform), "unknown"):
+        raise InputError(f"waveform is '{waveform}'. Use sine, square or unknown.")
+    return None if waveform == "unknown" else waveform
+
+
+def _without_foreign(fields: Fields) -> Fields:
+    """An added key whose value is not in our form is the lab's own, and is ignored as any other key is."""
+    kept = dict(fields)
+    for key in fields.keys() & _ADDED:
+        try:
+            _added(fields, key)
+        except InputError:
+            del kept[key]
+    return kept
 
 
 def _fields(epochs: Epochs) -> Fields:
@@ -127,10 +138,13 @@ def _read_arrays(path: Path) -> Fields:
                     shape, _, dtype = np.lib.format.read_array_header_1_0(file)
                 else:
                     shape, _, dtype = np.lib.format.read_array_header_2_0(file)
+                most = limits.MAX_ARRAY_BYTES if key == "eeg" else 8 * limits.MAX_TRIALS
+                too_large = math.prod(shape) * max(dtype.itemsize, 4) > most
+                if key in _ADDED and (dtype.hasobject or too_large):
+                    continue
                 if dtype.hasobject:
                     raise InputError(f"{key} holds pickled objects. Save plain numbers or strings.")
-                most = limits.MAX_ARRAY_BYTES if key == "eeg" else 8 * limits.MAX_TRIALS
-                if math.prod(shape) * max(dtype.itemsize, 4) > most:
+                if too_large:
                     raise InputError(f"{key} unpacks to over the limit of {most:,} bytes. Split the file.")
                 file.seek(0)
                 fields[key] = np.lib.format.read_array(file)
@@ -152,14 +166,12 @@ def _number(fields: Fields, key: str, low: float, high: float, unit: str) -> flo
 
 
 def _if_known(fields: Fields, key: str, low: float, high: float, unit: str) -> float | None:
-    if key not in fields or np.isnan(_numbers(fields, key)).all():
+    if np.isnan(_numbers(fields, key)).all():
         return None
     return _number(fields, key, low, high, unit)
 
 
-def _heights(fields: Fields, targets: int) -> Floats | None:
-    if "heights" not in fields:
-        return None
+def _heights(fields: Fields, targets: int) -> Floats:
     heights = _numbers(fields, "heights").ravel().astype(float)
     if len(heights) != targets or not np.all((heights >= 0) & (heights <= 1)):
         raise InputError(f"heights needs {targets} values, one per target, from 0 at the top of the screen to 1.")

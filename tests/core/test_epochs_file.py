@@ -85,3 +85,20 @@ def test_a_cut_file_is_refused(load, tmp_path):
         (tmp_path / "cut.npz").write_bytes(whole[:length])
         with pytest.raises(InputError, match="not a whole epochs file"):
             load_epochs(tmp_path / "cut.npz")
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("contrast", 100),
+        ("waveform", "sinusoid"),
+        ("waveform", np.zeros((3, 100_000))),
+        ("refresh_rate", np.array({"left": 60}, dtype=object)),
+        ("heights", [140, 140]),
+        ("replayed", "no"),
+    ],
+)
+def test_a_labs_own_use_of_a_later_key_is_ignored(load, key, value):
+    epochs = load(**{"contrast": 0.5, "waveform": "square", key: value})
+    assert not getattr(epochs, key)
+    assert epochs.contrast == 0.5 or epochs.waveform == "square"
