@@ -76,7 +76,7 @@ class Acquirer:
 
         Args:
             look_seconds: How long the true rate and the unit may take to show. With 0 they are taken as stated.
-                Otherwise nothing is recorded at a rate that could not be established.
+                A rate that does not show in that time is taken as stated too, with a note.
             earlier_rate: Of the recording that is to be continued.
         """
         try:
@@ -175,7 +175,10 @@ class Acquirer:
             look.look(self._source, seconds, STALL_SECONDS, self._stopping.is_set)
             if earlier_rate:
                 look.keep_rate(earlier_rate)
-            if not insist or (refusal := look.refusal()) is None:
+            if not insist:
+                return look
+            if (refusal := look.refusal()) is None:
+                look.note_unknown_rate()
                 return look
             if not isinstance(refusal, SourceUnavailable):
                 raise refusal

@@ -83,9 +83,15 @@ class FirstLook:
         name, stated, measured = self.info.name, self.info.sampling_rate, self.verdict.measured
         if self._fault or self._silent:
             return self._fault or SourceUnavailable(f"{name} is there, but sends no EEG. Start its acquisition.")
-        if self.verdict.rate == stated or self.info.rate_basis != "stated":
+        if self.verdict.rate in (None, stated) or self.info.rate_basis != "stated":
             return None
         return SpellerError(about_unknown_rate(self.info, measured))
+
+    def note_unknown_rate(self) -> None:
+        """A link too unsteady to measure is no proof that the stated rate is wrong, so a run goes on at that."""
+        if self.verdict.rate is None and self.info.rate_basis == "stated":
+            about = about_unknown_rate(self.info, self.verdict.measured)
+            self.notes.append(f"{about} This run goes on at {self.info.sampling_rate:g} Hz.")
 
     def take(self) -> Chunk | None:
         """The next chunk that was held back, if any is left. Then whatever fault ended the look is raised."""

@@ -75,7 +75,7 @@ def unsteady():
     return [Chunk(ramp(0, 10), time) for time in times]
 
 
-def started(packets, tmp_path, info=INFO, **options):
+def started(packets, tmp_path, info=INFO, notes=None, **options):
     source, recorders = ScriptedSource(info), []
     for chunk in packets:
         source.script.put(chunk)
@@ -86,15 +86,23 @@ def started(packets, tmp_path, info=INFO, **options):
         )
     finally:
         acquirer.stop()
+        if notes is not None:
+            notes += acquirer.take_notes()
         for recorder in recorders:
             recorder.close()
 
 
-def test_nothing_is_recorded_at_an_unknown_rate_unless_the_user_gives_it(tmp_path):
-    with pytest.raises(SpellerError, match=r"cannot be established.*\?rate="):
-        started(unsteady(), tmp_path, look_seconds=0.5)
+@pytest.mark.parametrize(("basis", "warned"), [("stated", True), ("given", False)])
+def test_a_link_too_unsteady_to_measure_is_recorded_at_its_stated_rate(tmp_path, basis, warned):
+    notes = []
+    assert started(unsteady(), tmp_path, replace(INFO, rate_basis=basis), notes, look_seconds=0.5).sampling_rate == 250
+    assert any("cannot be established" in note and "?rate=" in note for note in notes) == warned
+
+
+def test_nothing_is_recorded_at_a_rate_that_is_known_to_be_too_low(tmp_path):
+    with pytest.raises(SpellerError, match="about 50 Hz arrive"):
+        started(chunks(50, "steady"), tmp_path, look_seconds=0.5)
     assert not list(tmp_path.iterdir())
-    assert started(unsteady(), tmp_path, replace(INFO, rate_basis="given"), look_seconds=0.1).sampling_rate == 250
 
 
 def test_a_resumed_recording_keeps_its_rate_unless_the_headset_has_another(tmp_path):
