@@ -21,8 +21,9 @@ from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.itr import bits_per_minute
 from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.decoding.interface import Decision
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 LAYOUT = load_layout("grid5x8")

@@ -18,7 +18,8 @@ from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.itr import bits_per_minute
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 GAZE_SHIFT = 0.5

@@ -33,7 +33,7 @@ def update_times(selector: Selector, test: Epochs) -> list[float]:
     """Of every update that dynamic stopping makes in these trials. A trial is timed whole: CPU clocks are coarse."""
     times = []
     for eeg in test.eeg:
-        count = selector.setup.windows.index(selector.decide(eeg)[0].window) + 1
+        count = selector.setup.windows.index(selector.decide(eeg).decision.window) + 1
         times += [milliseconds(partial(selector.decide, eeg)) / count] * count
     return times
 
@@ -43,7 +43,7 @@ def learning_times(selector: Selector, trials: np.ndarray) -> tuple[np.ndarray, 
     times, locked = [], []
     for key, eeg in enumerate(trials):
         locked.append(bool(selector.report.locked_on))
-        times.append(milliseconds(partial(selector.observe, key, eeg, selector.decide(eeg)[0])))
+        times.append(milliseconds(partial(selector.observe, key, eeg, selector.decide(eeg).decision)))
     return np.array(times), np.array(locked)
 
 

@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.published.catalogue import CATALOGUE, MethodSpec
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 AUGMENTED = ("plts+etrca", "plts+tdca", "same+etrca", "mssame+etrca", "mssame+tdca", "plts+ss-itrca")

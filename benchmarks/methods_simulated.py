@@ -15,8 +15,9 @@ from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.schema.simulation import SimulationSettings
 from ssvep_speller.core.epochs import Electrode, Epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.registry import METHODS
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 LAYOUT = load_layout("grid5x8")

@@ -13,7 +13,7 @@ from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Discard, Fit, TrialRecord, trial_records
 from ssvep_speller.core.loss import LONGEST_LOSS_SECONDS
-from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.decoding.selector import Verdict
 from ssvep_speller.library.session import Session
 
 
@@ -31,8 +31,8 @@ def restore_calibration(model: SessionModel, recording: Recording) -> None:
 
 def rerun(
     session: Session, recording: Recording, fit_plan: Callable[[Fit], tuple[DecodingSettings, SourceData]]
-) -> Iterator[tuple[TrialRecord, Decision]]:
-    """Each decoded trial that counts, with the decision that its samples give now.
+) -> Iterator[tuple[TrialRecord, Verdict]]:
+    """Each decoded trial that counts, with what its samples give now.
 
     `fit_plan` gives the settings and source data for each fit. With those of the live run, so are the decisions.
     """
@@ -46,7 +46,7 @@ def rerun(
             model.use_source_data(source_data.epochs)
             model.use_calibration(source_data.calibration)
             trainer = model.trainer(decoding, event.channels, event.stimulus)()
-            model.selector = trainer.fit(model.calibration(event.stimulus.waveform))
+            model.sequence.use(trainer.fit(model.calibration(event.stimulus.waveform)))
         elif isinstance(event, Discard):
             model.discard(event.trials)
         elif isinstance(event, TrialRecord) and event.excluded is None:
@@ -54,22 +54,23 @@ def rerun(
                 model.take(event, _cut(recording, model, event, event.samples))
                 continue
             # A trial that was discarded later is decoded too, since the model learned from it until then.
-            decision = _decide(recording, model, event)
+            verdict = _decide(recording, model, event)
             if event.trial in standing:
-                yield event, decision
+                yield event, verdict
 
 
-def _decide(recording: Recording, model: SessionModel, record: TrialRecord) -> Decision:
-    if model.selector is None:
+def _decide(recording: Recording, model: SessionModel, record: TrialRecord) -> Verdict:
+    if not model.sequence.fitted:
         raise InputError("This session was not decoded live. Export it as an epochs file, and decode that.")
     # A longer window than the live one may go on for as long as the flicker did.
     flickered = model.setup.stop(record.flicker_seconds) - model.setup.onset
     trial = _cut(recording, model, record, max(record.samples, flickered))
     prior = None if record.prior is None else np.array(record.prior)
-    decision, gaze = model.selector.decide(trial[model.rows(model.selector)], prior, model.gaze_history.begin(prior))
+    verdict = model.sequence.decide(trial, prior)
+    decision = verdict.likeliest or verdict.decision
     redone = {"selected": decision.target, "confidence": decision.confidence, "window": decision.window}
-    model.take(record.model_copy(update=redone), trial, gaze)
-    return decision
+    model.take(record.model_copy(update=redone), trial, verdict.gaze)
+    return verdict
 
 
 def _cut(recording: Recording, model: SessionModel, record: TrialRecord, samples: int) -> Floats:

@@ -10,13 +10,12 @@ from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.core.channels import find
 from ssvep_speller.core.epochs import Epochs, match_targets, stack_trials
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.stimulus import Stimulus, Waveform
-from ssvep_speller.decoding.gaze import Gaze, GazeHistory
+from ssvep_speller.decoding.gaze import Gaze
 from ssvep_speller.decoding.interface import Decision, Setup
-from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.decoding.sequence import FinishedTrial, TrialSequence
 from ssvep_speller.decoding.stopping import windows_for
 from ssvep_speller.decoding.training import Trainer
 
@@ -43,16 +42,14 @@ class SessionModel:
     """Trials are (channels, samples) on all channels of `setup`, from the start of the lead-in.
 
     Attributes:
-        selector: The model in use; None before the first fit.
-        gaze_history: Where the eyes were last, and how late they tend to be. It outlasts every fit.
+        sequence: The model in use, and what it has learned from the trials so far.
         stored_calibration: From an earlier session. It is the calibration until this one has its own.
         version: Changes whenever the calibration does.
     """
 
     def __init__(self, setup: Setup, source_data: Sequence[Epochs], stored_calibration: Epochs | None = None) -> None:
         self.setup = setup
-        self.selector: Selector | None = None
-        self.gaze_history = GazeHistory(len(setup.frequencies))
+        self.sequence = TrialSequence(setup.channels, len(setup.frequencies))
         self.version = 0
         self._source_data = source_data
         self._calibration: dict[int, tuple[TrialRecord, Floats]] = {}
@@ -73,7 +70,7 @@ class SessionModel:
         if stored is not self.stored_calibration and stored is not None and stored.labels is not None:
             targets = match_targets(stored.frequencies, stored.phases, self.setup.frequencies, self.setup.phases)
             for target in targets[stored.labels].tolist():
-                self.gaze_history.finish(target if target >= 0 else None, None)
+                self.sequence.gaze_history.finish(target if target >= 0 else None, None)
         self.stored_calibration = stored
 
     def set_calibration_aside(self, stimulus: Stimulus) -> bool:
@@ -93,33 +90,23 @@ class SessionModel:
             self._prepared = decoding, channels, stimulus, cache(partial(Trainer, setup, decoding, self._source_data))
         return self._prepared[3]
 
-    def rows(self, selector: Selector) -> list[int]:
-        """Which rows of a trial the selector decodes from."""
-        return find(self.setup.channels, selector.setup.channels)
-
     def take(self, record: TrialRecord, trial: Floats, gaze: Gaze | None = None) -> None:
         """Learn what there is to learn from a finished trial that counts, and from the gaze at its decision."""
-        self.gaze_history.finish(record.selected if record.cue is None else record.cue, gaze)
         if record.task == "calibration":
+            self.sequence.gaze_history.finish(record.cue, None)
             self._calibration[record.trial] = record, trial
             self.version += 1
-            return
-        if self.selector is None or record.window is None:
-            return
-        if record.undoes is not None:
-            self.selector.forget(record.undoes, wrong=True)
-        # One key flickering alone, as in a pause, evokes a response that the full keyboard does not.
-        if record.prior is None or np.count_nonzero(record.prior[:-1]) > 1:
+        elif record.window is not None:
             decision = Decision(record.selected, record.confidence or 0.0, record.window)
             prior = None if record.prior is None else np.array(record.prior)
-            self.selector.observe(record.trial, trial[self.rows(self.selector)], decision, record.cue, gaze, prior)
+            self.sequence.finish(FinishedTrial(record.trial, trial, decision, gaze, prior, record.cue, record.undoes))
 
     def discard(self, trials: Iterable[int]) -> None:
         for trial in trials:
             if self._calibration.pop(trial, None):
                 self.version += 1
-            elif self.selector:
-                self.selector.forget(trial)
+            else:
+                self.sequence.forget(trial)
 
     def calibration(self, waveform: Waveform | None = None) -> Epochs | None:
         """The calibration trials as they stand now: those of this waveform, if there are any."""

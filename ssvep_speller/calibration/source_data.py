@@ -11,7 +11,8 @@ from pathlib import Path
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.decoding.fingerprints import TrialIndex, without_copies
+from ssvep_speller.decoding.fingerprints import TrialIndex
+from ssvep_speller.decoding.learnable import learnable
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 from ssvep_speller.library.session_info import without_folders
@@ -40,14 +41,12 @@ class SourceData:
         skipped: A sentence for each recording that was left out. None names another participant.
         calibration: Stored trials that are to be the calibration. They are not among `epochs`.
         dates: By name, when those from sessions were recorded here. An import's date is not known.
-        imported: By name, when the imports among them were made.
     """
 
     epochs: tuple[Epochs, ...] = ()
     skipped: tuple[str, ...] = ()
     calibration: Epochs | None = None
     dates: dict[str, datetime] = field(default_factory=dict)
-    imported: dict[str, datetime] = field(default_factory=dict)
 
 
 def gather(
@@ -86,7 +85,8 @@ def gather(
         loader.add_others([session for session in sessions if not loader.is_own(session)])
     for name in played:
         loader.add_session(library.find(name))
-    return SourceData(tuple(loader.epochs), tuple(loader.skipped), loader.calibration, loader.dates, loader.imported)
+    kept = learnable(loader.epochs, loader.say, calibration=loader.calibration, participant=participant or None)
+    return SourceData(tuple(kept), tuple(loader.skipped), loader.calibration, loader.dates)
 
 
 def exists(library: Library, request: str) -> bool:
@@ -135,15 +135,17 @@ class _SourceLoader:
         self.skipped: list[str] = []
         self.calibration: Epochs | None = None
         self.dates: dict[str, datetime] = {}
-        self.imported: dict[str, datetime] = {}
         self.exclude, self._participant, self._live, self._moment = exclude, participant, live, moment
         self._decoded, self._played = decoded, played
         self._calibrated_in = calibration.id if calibration else None
         self._seen: set[str] = set()
         self._refused: set[str] = set()
 
+    def say(self, sentence: str) -> None:
+        self.skipped.append(without_folders(sentence))
+
     def skip(self, name: str, reason: object) -> None:
-        self.skipped.append(without_folders(f"Skipped source data {name}. {reason}"))
+        self.say(f"Skipped source data {name}. {reason}")
 
     def opened(self, library: Library, participant: str | None) -> list[Session]:
         listing = library.scan(participant)
@@ -230,7 +232,8 @@ class _SourceLoader:
         if session.id not in self._played and not self._is_apart(epochs):
             self._refused.add(session.id)
             return None
-        (self.imported if session.info.imported else self.dates)[epochs.name] = session.info.created
+        if not session.info.imported:
+            self.dates[epochs.name] = session.info.created
         return epochs
 
     def _is_new(self, name: str) -> bool:
@@ -239,7 +242,8 @@ class _SourceLoader:
         return new
 
     def _is_apart(self, epochs: Epochs) -> bool:
-        return self._decoded is None or bool(without_copies([epochs], self._decoded, self.skipped.append))
+        """Asked as each is loaded, so that another session can take its place."""
+        return bool(learnable([epochs], self.say, decoded=self._decoded))
 
 
 def _add_request(loader: _SourceLoader, library: Library, request: str, simulated: bool) -> None:

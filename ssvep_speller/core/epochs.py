@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -98,10 +99,14 @@ class StoredEpochs(Epochs):
 
     Attributes:
         self_labelled: The labels are the decoder's own selections, and no cues.
+        stored: When the session was made.
+        first_hand: It was recorded here, and neither imported nor replayed.
         remembered: Given a key and a job, returns the job's arrays: from the session's cache, if they are there.
     """
 
     self_labelled: bool
+    stored: datetime
+    first_hand: bool
     remembered: Callable[[str, Callable[[], NamedArrays]], NamedArrays]
 
 

@@ -138,6 +138,7 @@ class Fit(_Event):
     """A model was fitted, with these decoding settings and channels, on the trials recorded before.
 
     `calibration` names the stored trials that were the calibration, in a session that has none of its own.
+    `version` is that of the decoder. Release 1.0.0 did not store it.
     """
 
     event: Literal["fit"] = "fit"
@@ -146,6 +147,7 @@ class Fit(_Event):
     source_data: tuple[str, ...]
     calibration: str | None = None
     stimulus: Stimulus = Stimulus()
+    version: str | None = None
 
 
 class Note(_Event):

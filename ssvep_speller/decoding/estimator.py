@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from ssvep_speller.config.schema.base import validated
 from ssvep_speller.config.schema.decoding import DecodingSettings
@@ -16,24 +17,18 @@ from ssvep_speller.core import limits
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.fingerprints import TrialIndex, without_copies
-from ssvep_speller.decoding.offline import fits_apart, setup_for
+from ssvep_speller.decoding.fingerprints import TrialIndex
+from ssvep_speller.decoding.offline import FLATTERED, fit_learnable, setup_for
 from ssvep_speller.decoding.registry import learns_from
 from ssvep_speller.decoding.selector import Selector
-from ssvep_speller.decoding.training import Trainer
 
 PerClass = Mapping[Any, float | None] | Sequence[float | None]
-_FLATTERED = (
-    "`fit` was given the very trials being predicted, and cannot do without them. So the result is far too good, "
-    "even on noise. Predict other trials."
-)
 
 
 @dataclass(frozen=True)
 class _TrainedModel:
     """`seen` holds the trials that `selector` has learned from."""
 
-    trainer: Trainer
     selector: Selector
     seen: TrialIndex
 
@@ -42,7 +37,7 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Fits on (trials, channels, samples) arrays or MNE epochs, raw or filtered, with labels of any type.
 
     MNE epochs bring their own sampling rate, onset and channel names, which then replace the parameters.
-    A trial that `fit` was given too is predicted by a fit without it, with a warning.
+    Predicting a trial that it has learned from gives a warning; `cross_val_predict` holds each one out.
 
     Args:
         method: A method name, such as `auto` or `plts+tdca`.
@@ -55,12 +50,12 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         latency: Seconds from there to the start of the window.
         window: Seconds to decode from; by default the rest of the trial.
         channels: The name of each row, so that the occipital ones are used and source data can be matched.
-        source_data: Earlier recordings, from `load_epochs`, for the methods that transfer. One that holds a trial
-            to be predicted is left out of that prediction, with a warning.
+        source_data: Earlier recordings, from `load_epochs`, for the methods that transfer.
         published: Parameters of the published methods, such as `{"harmonics": 3}`.
 
     Attributes:
         classes_: The labels, in the order of the columns of `predict_proba`.
+        n_features_in_: The number of channels.
     """
 
     def __init__(
@@ -91,7 +86,11 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Any, y: ArrayLike) -> Self:
         """Calibrate on the trials X with labels y."""
         trials, events = self._read(X)
+        if y is None:
+            raise InputError("The classifier requires y to be passed, but the target y is None. Give the labels.")
         labels = np.asarray(y)
+        if labels.shape == (len(trials), 1):
+            labels = column_or_1d(labels, warn=True)
         if labels.shape != (len(trials),):
             raise InputError(f"X has {len(trials)} trials, but y has shape {labels.shape}. Give one label per trial.")
         given = _named_frequencies(labels, events) if self.frequencies is None else self.frequencies
@@ -114,29 +113,30 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             phases=phases[keys],
             labels=self._targets[np.searchsorted(classes, labels)],
         )
-        self._fitted: _TrainedModel | None = self._train(self.source_data)
-        self.classes_ = classes
+        self._fitted: _TrainedModel | None = self._train()
+        self.classes_, self.n_features_in_ = classes, len(trials.channels)
         return self
 
     def predict_proba(self, X: Any) -> Floats:
         """(trials, classes) probabilities. A gap or no signal means no key, or else the same for every class."""
         check_is_fitted(self)
-        model = self._fitted = getattr(self, "_fitted", None) or self._train(self.source_data)
+        model = self._fitted = getattr(self, "_fitted", None) or self._train()
         setup, trials, fitted = model.selector.setup, self._read(X)[0], self._calibration
         window = setup.windows[-1]
         found, wanted = ((one.sampling_rate, one.onset, len(one.channels)) for one in (trials, fitted))
         if found != wanted or trials.eeg.shape[2] < setup.stop(window):
             raise InputError(
-                f"X has shape {trials.eeg.shape}, but the classifier needs {len(fitted.channels)} channels of at least "
+                f"X has {found[2]} features, but {type(self).__name__} is expecting {wanted[2]} features as input. "
+                * (found[2] != wanted[2])
+                + f"X has shape {trials.eeg.shape}, but the classifier needs {wanted[2]} channels of at least "
                 f"{setup.stop(window)} samples at {fitted.sampling_rate:g} Hz. Cut and resample it as for `fit`."
             )
-        if self.source_data:
-            apart = without_copies(self.source_data, TrialIndex(trials), warnings.warn)
-            model = model if len(apart) == len(self.source_data) else self._train(apart)
+        if model.seen.originals(trials):
+            warnings.warn(FLATTERED, stacklevel=2)
         # Where no key is a class, it is taken to be as likely as all the keys together.
         prior = np.append(np.full(len(setup.frequencies), 0.5 / len(setup.frequencies)), 0.5)
-        pairs = zip(self._selectors(model, trials), trials.pick(setup.channels).eeg, strict=True)
-        chances = np.array([selector.update(x, window, prior).probabilities for selector, x in pairs])
+        rows = trials.pick(setup.channels).eeg
+        chances = np.array([model.selector.update(row, window, prior).probabilities for row in rows])
         # NO_KEY indexes the last column, which is the probability of no key.
         chances = chances[:, self._targets] + np.finfo(float).tiny
         probabilities: Floats = chances / chances.sum(axis=1, keepdims=True)
@@ -152,18 +152,12 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         # A copy refits from the calibration when it is first used, as stored sessions do.
         return {**super().__getstate__(), "_fitted": None}
 
-    def _selectors(self, model: _TrainedModel, trials: Epochs) -> list[Selector]:
-        """For each trial, a model that has not seen it."""
-        apart: dict[int, Selector] = {}
-        if model.seen.originals(trials):
-            try:
-                for fold, selector in fits_apart(model.trainer, self._calibration, trials, warnings.warn):
-                    apart |= dict.fromkeys(fold, selector)
-            except InputError:
-                warnings.warn(_FLATTERED, stacklevel=3)
-        return [apart.get(trial, model.selector) for trial in range(len(trials))]
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array, tags.input_tags.allow_nan = False, True, True
+        return tags
 
-    def _train(self, source_data: Sequence[Epochs]) -> _TrainedModel:
+    def _train(self) -> _TrainedModel:
         epochs = self._calibration
         window = (epochs.eeg.shape[2] - epochs.start) / epochs.sampling_rate if self.window is None else self.window
         values = {
@@ -173,9 +167,10 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             "published": dict(self.published or {}),
         }
         settings = validated(DecodingSettings, values, type(self).__name__)
-        trainer = Trainer(setup_for(epochs, settings), settings, source_data)
-        learns = "calibration" in learns_from(self.method, calibrated=True, own_sources=False)
-        return _TrainedModel(trainer, trainer.fit(epochs), TrialIndex(epochs) if learns else TrialIndex())
+        _, selector = fit_learnable(setup_for(epochs, settings), settings, epochs, self.source_data, lambda _: None)
+        kinds = learns_from(settings.method, calibrated=True, own_sources=False)
+        seen = [epochs] * ("calibration" in kinds) + list(self.source_data) * ("others" in kinds)
+        return _TrainedModel(selector, TrialIndex(*seen))
 
     def _read(self, X: Any) -> tuple[Epochs, list[str] | None]:
         """The trials, as yet without targets, and each one's event name if they came from MNE."""
@@ -187,9 +182,11 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             rate, onset, channels = parts[0].info["sfreq"], -parts[0].tmin, parts[0].ch_names
             names = {code: name for part in parts for name, code in part.event_id.items()}
             events = [names[code] for part in parts for code in part.events[:, 2]]
+        if sparse.issparse(X):
+            raise InputError("X is a sparse matrix, which is not supported. Give (trials, channels, samples).")
         eeg = np.array(X, dtype=float)
         if eeg.ndim != 3 or not eeg.size:
-            raise InputError(f"X has shape {eeg.shape}. Give (trials, channels, samples).")
+            raise InputError(f"X has shape {eeg.shape}. Reshape your data to (trials, channels, samples).")
         if rate is None or not limits.MIN_RATE_HZ <= rate <= limits.MAX_RATE_HZ:
             raise InputError(f"The sampling_rate is {rate}. Give it in Hz, {limits.MIN_RATE_HZ:g} or more.")
         if channels is not None and len(channels) != eeg.shape[1]:

@@ -1,11 +1,11 @@
-"""Telling whether two recordings hold the same trial, so that no trial helps to decode itself.
+"""Telling whether two recordings hold the same trial.
 
 A copy may be rounded, scaled, inverted, cut elsewhere, or have other channels and another rate. So a fingerprint is
 only whether the EEG rises or falls at each of 48 samples in a row, and trials that share one are then compared.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -54,17 +54,6 @@ class TrialIndex:
             other = at_rate[rate] = at_rate.get(rate) or _fingerprints(epochs, rate)
             found = {trial: (known.epochs.name, twin) for trial, twin in _twins(other, known).items()} | found
         return found
-
-
-def without_copies(source_data: Iterable[Epochs], decoded: TrialIndex, say: Callable[[str], None]) -> list[Epochs]:
-    """The source data that have no trial in common with those being decoded."""
-    kept = []
-    for epochs in source_data:
-        if shared := decoded.originals(epochs):
-            say(f"Skipped source data {epochs.name}. It holds {len(shared)} of the very trials being decoded.")
-        else:
-            kept.append(epochs)
-    return kept
 
 
 def repeated_trials(epochs: Epochs) -> list[int]:

@@ -1,7 +1,7 @@
 """Decoding stored trials."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -12,15 +12,18 @@ from ssvep_speller.core.channels import occipital
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.epochs_file import checked
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.fingerprints import TrialIndex, without_copies
-from ssvep_speller.decoding.gaze import GazeHistory
+from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision, Setup
-from ssvep_speller.decoding.registry import is_auto
+from ssvep_speller.decoding.learnable import held_out, learnable
 from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.stopping import windows_for
 from ssvep_speller.decoding.training import Trainer
 
-_FOLDS = 6
+FLATTERED = (
+    "The model has learned from the very trials being decoded. So the result is far too good, even on noise. "
+    "Decode other trials, or cross-validate."
+)
 
 
 def decode(
@@ -34,8 +37,8 @@ def decode(
 ) -> list[Decision]:
     """One decision per trial, as `speller decode` makes them. Unusable source data are skipped with a warning.
 
-    No trial helps to decode itself: source data that hold any of `epochs` are skipped, and a trial that is in the
-    calibration too is decoded by a fit without it.
+    Source data that hold any of `epochs` are skipped, and a trial that is in the calibration too is decoded by a fit
+    without it. Where the method cannot do without them, they are used, with a warning that the result is flattered.
 
     Args:
         window: Seconds of EEG per trial, or `dynamic` to stop as soon as the decoder is confident.
@@ -62,59 +65,56 @@ def decode_apart(
     source_data: Sequence[Epochs],
     say: Callable[[str], None],
 ) -> tuple[list[Decision], Selector]:
-    """The decisions, none of them from a model that has seen its trial, and the model of the whole calibration."""
-    source_data = without_copies(source_data, TrialIndex(epochs), say) if source_data else ()
-    if calibration is not None and source_data and is_auto(settings.method):
-        source_data = _beside(calibration, source_data, setup.participant)
-    trainer = Trainer(setup, settings, source_data)
-    for sentence in trainer.skipped:
-        say(sentence)
-    selector = trainer.fit(calibration)
+    """The decisions, where possible from models that have not seen their trial, and the whole calibration's model."""
+    trainer, selector = fit_learnable(setup, settings, calibration, source_data, say, epochs)
     decisions: dict[int, Decision] = {}
-    for fold, apart in [] if calibration is None else fits_apart(trainer, calibration, epochs, say):
+    flattered = False
+    for fold, rest in [] if calibration is None else held_out(calibration, epochs):
+        try:
+            apart = trainer.fit(rest)
+        except InputError:
+            flattered = True
+            continue
         trials = np.arange(max(fold) + 1) if settings.adapt else np.sort(fold)
         made = zip(trials.tolist(), decide_all(apart, epochs.take(trials)), strict=True)
         decisions |= {trial: decision for trial, decision in made if trial in fold}
+    if flattered:
+        say(f"Without the trials being decoded, too little of the calibration is left. {FLATTERED}")
+    elif decisions:
+        say(
+            f"The calibration holds {len(decisions)} of the very trials being decoded. Each is decoded without itself, "
+            "so the accuracy is that of a cross-validation."
+        )
     if len(decisions) < len(epochs):
         decisions = dict(enumerate(decide_all(selector, epochs))) | decisions
     return [decisions[trial] for trial in range(len(epochs))], selector
 
 
-def fits_apart(
-    trainer: Trainer, calibration: Epochs, decoded: Epochs, say: Callable[[str], None]
-) -> Iterator[tuple[list[int], Selector]]:
-    """The decoded trials that the calibration holds too, in a few groups, each with a model fitted without it."""
-    if not (copies := TrialIndex(decoded).originals(calibration)):
-        return
-    twins = np.array([copies.get(trial, ("", -1))[1] for trial in range(len(calibration))])
-    # A trial that is decoded twice goes with the first of its kind.
-    kinds = {trial: twins[twin] for trial, (_, twin) in TrialIndex(calibration).originals(decoded).items()}
-    kinds |= {twin: twin for twin in twins.tolist() if twin >= 0}
-    # Dealt out target by target, so that every fit keeps as many trials of each as it can.
-    labels = np.zeros(len(calibration), int) if calibration.labels is None else calibration.labels
-    dealt = list(dict.fromkeys(twin for twin in twins[np.argsort(labels, kind="stable")].tolist() if twin >= 0))
-    for fold in (dealt[first::_FOLDS] for first in range(min(_FOLDS, len(dealt)))):
-        try:
-            apart = trainer.fit(calibration.take(~np.isin(twins, fold)))
-        except InputError as error:
-            raise InputError(
-                f"Without the trials being decoded, too little of the calibration is left. {error}"
-            ) from error
-        yield [trial for trial, kind in kinds.items() if kind in fold], apart
-    say(
-        f"The calibration holds {len(kinds)} of the very trials being decoded. Each is decoded without itself, "
-        "so the accuracy is that of a cross-validation."
-    )
-
-
-def _beside(calibration: Epochs, source_data: Sequence[Epochs], participant: str) -> list[Epochs]:
-    """The participant's source data without the calibration's own trials, which would seem to confirm it."""
-    index, rest = TrialIndex(calibration), []
-    for epochs in source_data:
-        copies = list(index.originals(epochs)) if epochs.participant == participant else []
-        if len(copies) < len(epochs):
-            rest.append(epochs.take(np.delete(np.arange(len(epochs)), copies)) if copies else epochs)
-    return rest
+def fit_learnable(
+    setup: Setup,
+    settings: DecodingSettings,
+    calibration: Epochs | None,
+    source_data: Sequence[Epochs],
+    say: Callable[[str], None],
+    decoded: Epochs | None = None,
+) -> tuple[Trainer, Selector]:
+    """A fit on the source data that may be learned from, or on them all if the method cannot do without the rest."""
+    index, left_out = TrialIndex(decoded) if decoded is not None and source_data else None, list[str]()
+    person = setup.participant or None
+    kept = learnable(source_data, left_out.append, decoded=index, calibration=calibration, participant=person)
+    try:
+        trainer = Trainer(setup, settings, kept)
+        selector = trainer.fit(calibration)
+    except InputError:
+        if not left_out:
+            raise
+        trainer = Trainer(setup, settings, source_data)
+        selector = trainer.fit(calibration)
+        leaks = index and any(map(index.originals, source_data))
+        left_out = [f"The method cannot do without these source data. {FLATTERED}"] if leaks else []
+    for sentence in (*left_out, *trainer.skipped):
+        say(sentence)
+    return trainer, selector
 
 
 def setup_for(
@@ -142,17 +142,3 @@ def setup_for(
         mains=mains,
         stimulus=epochs.stimulus,
     )
-
-
-def decide_all(selector: Selector, epochs: Epochs) -> list[Decision]:
-    """A decision per trial. Labels are never looked at.
-
-    Only a selector that adapts takes the trials to be in the order of their recording, and so follows the eyes.
-    """
-    decisions, history = [], GazeHistory(len(epochs.frequencies))
-    for trial_id, (eeg, end) in enumerate(zip(epochs.pick(selector.setup.channels).eeg, epochs.ends, strict=True)):
-        decision, gaze = selector.decide(eeg[:, :end], gaze=history.begin() if selector.adapts else None)
-        selector.observe(trial_id, eeg[:, :end], decision, gaze=gaze)
-        history.finish(decision.target, gaze)
-        decisions.append(decision)
-    return decisions

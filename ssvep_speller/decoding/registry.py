@@ -1,4 +1,4 @@
-"""Methods by name."""
+"""Methods by name, as `DecodingSettings` spells it."""
 
 from functools import partial
 from typing import Literal
@@ -21,10 +21,6 @@ def preparer_for(name: str) -> Preparer:
 
         return auto.prepare
     return partial(prepare, spec)
-
-
-def is_auto(name: str) -> bool:
-    return _parse(name) is None
 
 
 def check_requirements(name: str, trials_per_target: Ints, own_sources: int, other_sources: int) -> None:
@@ -58,7 +54,7 @@ def learns_from(name: str, calibrated: bool, own_sources: bool) -> set[Literal["
 
 def _parse(name: str) -> MethodSpec | None:
     """The published method of that name, or None for `auto`."""
-    augmentation, _, base = (part.strip() for part in name.lower().rpartition("+"))
+    augmentation, _, base = name.rpartition("+")
     if base in AUGMENTATIONS:
         raise InputError(f"{base} is an augmentation and goes before a method. Use {base}+etrca or {base}+tdca.")
     if base not in METHODS:

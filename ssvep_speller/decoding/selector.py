@@ -28,6 +28,15 @@ class WindowResult:
     gaze: Gaze | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """A whole trial's decision and gaze. If it ended too soon for one, `likeliest` is the key that was leading."""
+
+    decision: Decision
+    gaze: Gaze | None = None
+    likeliest: Decision | None = None
+
+
 class Selector:
     """A fitted decoder with its stopping rule.
 
@@ -67,19 +76,18 @@ class Selector:
         last = window == self.setup.windows[-1]
         return WindowResult(posterior.probabilities, stop(posterior, window, last, self._settings), gaze)
 
-    def decide(
-        self, trial: Floats, prior: Floats | None = None, gaze: Gaze | None = None
-    ) -> tuple[Decision, Gaze | None]:
+    def decide(self, trial: Floats, prior: Floats | None = None, gaze: Gaze | None = None) -> Verdict:
         """What `update` arrives at, window by window. A trial that ends before then selects nothing."""
-        reached = 0.0
+        reached, likeliest = 0.0, None
         for window in self.setup.windows:
             if self.setup.stop(window) > trial.shape[1]:
                 break
             result = self.update(trial, window, prior, gaze)
             if result.decision:
-                return result.decision, result.gaze
-            reached, gaze = window, result.gaze
-        return Decision(None, 0.0, reached), None
+                return Verdict(result.decision, result.gaze)
+            reached, gaze, keys = window, result.gaze, result.probabilities[:-1]
+            likeliest = Decision(int(keys.argmax()), float(keys.max()), window)
+        return Verdict(Decision(None, 0.0, reached), None, likeliest)
 
     def observe(
         self,

@@ -7,7 +7,7 @@ from ssvep_speller.core.epochs import Epochs, is_self_labelled
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.alignment import align_calibration, align_source
 from ssvep_speller.decoding.interface import Setup
-from ssvep_speller.decoding.registry import is_auto, preparer_for
+from ssvep_speller.decoding.registry import preparer_for
 from ssvep_speller.decoding.resampling import working_setup
 from ssvep_speller.decoding.selector import Selector
 
@@ -29,7 +29,7 @@ class Trainer:
         aligned = []
         for epochs in source_data:
             # The papers' methods learn from cues alone.
-            if is_self_labelled(epochs) and not is_auto(settings.method):
+            if is_self_labelled(epochs) and settings.method != "auto":
                 continue
             try:
                 aligned.append(align_source(epochs, self._working))

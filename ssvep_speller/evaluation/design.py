@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal
 
+from ssvep_speller.config.schema.decoding import method_name
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.epochs import Electrode
 from ssvep_speller.core.errors import InputError
@@ -90,7 +91,7 @@ def grid(
     settings: Settings,
 ) -> tuple[Condition, ...]:
     """Every combination of values as they were typed: each may be a list with commas. The settings fill gaps."""
-    names = [name.lower() for name in _split(methods)] or [settings.decoding.method]
+    names = [method_name(name) for name in _split(methods)] or [settings.decoding.method]
     for name in names:
         preparer_for(name)
     seconds = [settings.changed({"decoding.window": text}, "--window").decoding.window for text in _split(windows)]

@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 from ssvep_speller.evaluation.design import Condition, Design
 from ssvep_speller.evaluation.folds import folds, labels_of, source_sets

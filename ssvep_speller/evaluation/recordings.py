@@ -11,7 +11,8 @@ from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.decoding.fingerprints import TrialIndex, repeated_trials
+from ssvep_speller.decoding.fingerprints import TrialIndex
+from ssvep_speller.decoding.learnable import learnable
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 
@@ -32,13 +33,10 @@ def load_recordings(
         try:
             epochs = _cued(load_epochs(place) if isinstance(place, Path) else place.epochs(), name)
             epochs = epochs.pick(choose(epochs))
-            if shared := known.originals(epochs):
-                raise InputError(f"It has trials in common with {min(shared.values())[0]}.")
-            if repeated := repeated_trials(epochs):
-                say(f"Left out {len(repeated)} trials of {name}, which are copies of its earlier ones.")
-                epochs = epochs.take(np.delete(np.arange(len(epochs)), repeated))
-            recordings.append(epochs)
-            known.add(epochs)
+            # Each will be decoded, and may be any other's source data.
+            for kept in learnable([epochs], say, decoded=known, participant=epochs.participant, kind="recording"):
+                recordings.append(kept)
+                known.add(kept)
         except SpellerError as error:
             say(f"Skipped {name}. {error}")
     if not recordings:

@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from ssvep_speller.core.epochs import Epochs, NamedArrays
 from ssvep_speller.core.files import replacing
+from ssvep_speller.library.decoder_version import decoder_version
 
 # Raise this when the same recording would give other epochs, so that older caches are rebuilt.
 _VERSION = 3
@@ -32,7 +32,7 @@ def cached(path: Path, key: str, make: Callable[[], Epochs | None]) -> Epochs | 
 
 def cached_study(folder: Path, name: str, key: str, make: Callable[[], NamedArrays]) -> NamedArrays:
     """The arrays that a decoder derived from the epochs of that name, under that key and with this very code."""
-    key = f"{_decoder_code()} {key}"
+    key = f"{decoder_version()} {np.__version__} {key}"
     path = folder / f"{name}.study-{hashlib.sha256(key.encode()).hexdigest()[:16]}.npz"
     if not path.exists():
         with suppress(OSError):
@@ -40,12 +40,6 @@ def cached_study(folder: Path, name: str, key: str, make: Callable[[], NamedArra
             for old in studies[_MOST_STUDIES - 1 :]:
                 old.unlink()
     return _cached_arrays(path, key, make)
-
-
-@cache
-def _decoder_code() -> str:
-    files = sorted(Path(__file__).parents[1].glob("decoding/**/*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files) + np.__version__.encode()).hexdigest()
 
 
 def _cached_arrays(path: Path, key: str, make: Callable[[], NamedArrays]) -> NamedArrays:

@@ -19,13 +19,14 @@ from ssvep_speller.core.epochs import Electrode, Origin
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.files import replacing
 from ssvep_speller.core.stimulus import Waveform
+from ssvep_speller.core.version import VERSION
 
 FORMAT_VERSION = 1
 Status = Literal["running", "finished", "stopped", "failed"]
 _MAX_BYTES = 16 * 1024**2
 # A participant's folder begins with the letters and digits of their ID.
 _PARTICIPANT_FOLDER = re.compile(r"(?<=participants[/\\])[a-z0-9-]+-[0-9a-f]{12}")
-_PACKAGES = ("ssvep-speller", "numpy", "scipy", "pylsl", "psychopy-lib", "brainflow")
+_PACKAGES = ("numpy", "scipy", "pylsl", "psychopy-lib", "brainflow")
 
 
 class ImportInfo(BaseModel):
@@ -168,7 +169,7 @@ def write_info(path: Path, info: SessionInfo) -> None:
 
 def software_versions() -> dict[str, str]:
     """The versions that could change a result."""
-    versions = {"python": platform.python_version(), "system": platform.system()}
+    versions = {"python": platform.python_version(), "system": platform.system(), "ssvep-speller": VERSION}
     for package in _PACKAGES:
         try:
             versions[package] = metadata.version(package)

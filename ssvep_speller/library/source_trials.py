@@ -75,6 +75,8 @@ def source_trials(session: Session, part: Part, own: bool) -> StoredEpochs | Non
     return StoredEpochs(
         **{field.name: getattr(epochs, field.name) for field in fields(epochs)},
         self_labelled=part == "self-labelled",
+        stored=session.info.created,
+        first_hand=not (session.info.imported or epochs.replayed),
         remembered=partial(cached_study, session.folder / "cache", file),
     )
 

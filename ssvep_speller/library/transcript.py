@@ -1,5 +1,7 @@
 """All that was typed in a block, put together from its trial records, which hold only the end of a long text."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ssvep_speller.config.editing import stem
@@ -51,3 +53,12 @@ class Transcript:
         if self._current.text:
             self._earlier[trial] = self._current
         self._current = following
+
+
+def whole_texts(records: Iterable[TrialRecord]) -> Iterator[str]:
+    """For each of a session's records in order, its block's whole text after that trial."""
+    blocks: defaultdict[tuple[int, int], Transcript] = defaultdict(Transcript)
+    for record in records:
+        transcript = blocks[record.step, record.block]
+        transcript.add(record)
+        yield transcript.passages[-1].text

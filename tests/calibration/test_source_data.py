@@ -1,3 +1,4 @@
+import shutil
 import tracemalloc
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -62,6 +63,16 @@ def test_no_copy_of_the_trials_being_decoded_is_their_source(tmp_path):
     assert names(decoded=TrialIndex(exported)) == [other.id]
     gathered = gather(library, [str(tmp_path / "export.npz"), imported.id], "ann", False, decoded=TrialIndex(exported))
     assert (gathered.epochs, ["very trials" in text for text in gathered.skipped]) == ((), [True, True])
+
+
+def test_copies_of_a_sessions_folder_count_once():
+    library = Library()
+    original = record_session(library, block())
+    for number in range(6):
+        shutil.copytree(original.folder, original.folder.with_name(f"{original.id} copy {number}"))
+    assert len(gather(library, [], "ann", False).epochs) == 1
+    calibrated = gather(library, [], "ann", False, calibration=original)
+    assert (len(calibrated.calibration), calibrated.epochs) == (12, ())
 
 
 def test_a_replay_under_a_real_id_is_not_that_persons_eeg():
@@ -168,4 +179,4 @@ def test_a_large_session_shrinks_to_the_latest_trials_with_the_onset_in_place(mo
     (again,) = gather(Library(), [session.id], "ann", False).epochs
     np.testing.assert_array_equal(again.eeg, small.eeg)
     (own,) = gather(Library(), [], "bob", False).epochs
-    np.testing.assert_array_equal(own.eeg, epochs.eeg)
+    np.testing.assert_array_equal(own.eeg[:12], epochs.eeg[:12])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from ssvep_speller import SSVEPClassifier, decode, load_epochs
+from ssvep_speller import load_epochs
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.resampling import resample_epochs
 from tests.decoding.auto.cohort import record
@@ -55,45 +55,6 @@ def test_a_strong_response_or_mains_makes_no_copies(hertz):
     assert not TrialIndex(one).originals(other)
     if hertz == 50:
         assert len(TrialIndex(one).originals(one)) == len(one)
-
-
-def right(decisions, epochs):
-    return np.mean([decision.target == label for decision, label in zip(decisions, epochs.labels, strict=True)])
-
-
-@pytest.mark.parametrize("adapt", [False, True])
-def test_noise_is_not_decoded_by_a_calibration_that_holds_it(adapt):
-    epochs = noise(0, 3)
-    with pytest.warns(UserWarning, match="36 of the very trials"):
-        decisions = decode(epochs, method="etrca", window=1, calibration=COPIES["rounded"](epochs), adapt=adapt)
-    assert right(decisions, epochs) < 0.3
-
-
-def test_nor_is_a_second_copy_of_it():
-    epochs = noise(0, 3)
-    twice = epochs.take(np.tile(np.arange(12), 2))
-    with pytest.warns(UserWarning, match="24 of the very trials"):
-        assert right(decode(twice, method="etrca", window=1, calibration=epochs), twice) < 0.3
-
-
-def test_the_classifier_predicts_a_trial_that_it_was_fitted_on_without_it():
-    epochs = noise(0, 3)
-    model = SSVEPClassifier("etrca", frequencies=list(epochs.frequencies), sampling_rate=250, window=1)
-    with pytest.warns(UserWarning, match="36 of the very trials"):
-        assert model.fit(epochs.eeg, epochs.labels).score(np.round(epochs.eeg, 1), epochs.labels) < 0.3
-    with pytest.warns(UserWarning, match="far too good"):
-        model.fit(epochs.eeg[:24], epochs.labels[:24]).predict(epochs.eeg[:1])
-
-
-def test_noise_is_not_decoded_by_source_data_that_hold_it():
-    epochs, other = noise(0, participant="ann"), noise(1, participant="ann")
-    sources = [other, COPIES["rounded"](epochs)]
-    with pytest.warns(UserWarning, match="Skipped source data noise 0"):
-        assert right(decode(epochs, method="etrca", window=1, source_data=sources), epochs) < 0.3
-    about = {"frequencies": list(epochs.frequencies), "phases": list(epochs.phases), "channels": epochs.channels}
-    model = SSVEPClassifier("ttcca", sampling_rate=250, onset=0.08, latency=0.13, source_data=sources, **about)
-    with pytest.warns(UserWarning, match="Skipped source data noise 0"):
-        assert model.fit(other.eeg, other.labels).score(epochs.eeg, epochs.labels) < 0.3
 
 
 @pytest.mark.parametrize("rate", [250, 1000])

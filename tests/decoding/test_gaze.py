@@ -105,7 +105,8 @@ def test_a_cued_trial_is_learned_only_from_the_arrival_on(window, monkeypatch):
     monkeypatch.setattr(selector._decoder, "learn", lambda trial, eeg, facts: learned.update({trial: facts.arrival}))
     for trial in (4, 5):
         history = GazeHistory(KEYS, int(test.labels[trial - 1]))
-        decision, gaze = selector.decide(test.eeg[trial], gaze=history.begin())
+        verdict = selector.decide(test.eeg[trial], gaze=history.begin())
+        decision, gaze = verdict.decision, verdict.gaze
         selector.observe(trial, test.eeg[trial], decision, int(test.labels[trial]), gaze)
     assert learned == {4: 0, 5: pytest.approx(0.55, abs=0.15)}
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding import auto
 from ssvep_speller.decoding.registry import check_requirements, preparer_for
@@ -8,8 +9,10 @@ from ssvep_speller.decoding.registry import check_requirements, preparer_for
 NONE, ONE, TWO, HALF = np.zeros(4, int), np.ones(4, int), np.full(4, 2), np.array([1, 0, 1, 0])
 
 
-def test_auto_is_its_own_package():
-    assert preparer_for(" Auto") is auto.prepare
+@pytest.mark.parametrize(("written", "name"), [(" AUTO", "auto"), ("+auto", "auto"), ("PLTS + eTRCA", "plts+etrca")])
+def test_a_name_has_one_spelling(written, name):
+    assert DecodingSettings(method=written) == DecodingSettings(method=name)
+    assert (preparer_for(name) is auto.prepare) == (name == "auto")
 
 
 @pytest.mark.parametrize(
@@ -35,7 +38,7 @@ def test_wrong_names_are_explained(name, message):
     [
         ("auto", NONE, 0, 0, None),
         ("fbcca", HALF, 0, 0, None),
-        ("PLTS + eTRCA", ONE, 0, 0, None),
+        ("plts+etrca", ONE, 0, 0, None),
         ("etrca", TWO, 0, 0, None),
         ("etrca", ONE, 1, 1, r"use plts\+etrca"),
         ("alpha", NONE, 1, 0, None),

@@ -63,7 +63,7 @@ def test_probabilities_follow_bayes_rule():
 
 @pytest.mark.parametrize(("accuracy", "window"), [(0.9, 0.4), (0.99, 0.8)])
 def test_it_stops_at_the_accuracy_wanted(accuracy, window):
-    decision = selector_for([20, 14, -20], accuracy=accuracy)[0].decide(TRIAL)[0]
+    decision = selector_for([20, 14, -20], accuracy=accuracy)[0].decide(TRIAL).decision
     assert (decision.target, decision.window) == (0, window)
     assert decision.confidence >= accuracy
 
@@ -71,18 +71,18 @@ def test_it_stops_at_the_accuracy_wanted(accuracy, window):
 def test_a_prior_shortens_a_trial_but_never_types_alone():
     prior = np.array([0.97, 0.01, 0.01, 0.01])
     helped, _ = selector_for([12, 9, -20])
-    assert helped.decide(TRIAL, prior)[0].window < helped.decide(TRIAL)[0].window
+    assert helped.decide(TRIAL, prior).decision.window < helped.decide(TRIAL).decision.window
     for window in ("dynamic", 0.5):
-        assert selector_for([0, 0, 0], accuracy=0.5, window=window)[0].decide(TRIAL, prior)[0].target is None
+        assert selector_for([0, 0, 0], accuracy=0.5, window=window)[0].decide(TRIAL, prior).decision.target is None
 
 
 def test_at_the_last_window_only_a_likely_target_is_taken():
-    assert selector_for([9, 8, 0])[0].decide(TRIAL)[0].target == 0
-    assert selector_for([9, 9, 9])[0].decide(TRIAL)[0].target is None
+    assert selector_for([9, 8, 0])[0].decide(TRIAL).decision.target == 0
+    assert selector_for([9, 9, 9])[0].decide(TRIAL).decision.target is None
 
 
 def test_a_fixed_window_is_a_forced_choice_even_against_overwhelming_evidence():
-    decision = selector_for([-2000, -2000 + np.log(3), -9000], window=1.0)[0].decide(TRIAL)[0]
+    decision = selector_for([-2000, -2000 + np.log(3), -9000], window=1.0)[0].decide(TRIAL).decision
     assert (decision.target, decision.confidence) == (1, pytest.approx(0.75))
 
 
@@ -90,8 +90,8 @@ def test_a_fixed_window_is_a_forced_choice_even_against_overwhelming_evidence():
 def test_gaps_flat_and_unfinished_trials_select_nothing(window):
     selector, _ = selector_for([50, 0, 0], window=window)
     gap = np.where(np.arange(RATE) < 30, np.nan, TRIAL)
-    assert [selector.decide(trial)[0].target for trial in (gap, np.ones_like(TRIAL), TRIAL[:, :20])] == [None] * 3
-    assert selector.decide(np.where(np.arange(RATE) >= 125, np.nan, TRIAL))[0].target == 0
+    assert [selector.decide(trial).decision.target for trial in (gap, np.ones_like(TRIAL), TRIAL[:, :20])] == [None] * 3
+    assert selector.decide(np.where(np.arange(RATE) >= 125, np.nan, TRIAL)).decision.target == 0
 
 
 def test_only_cued_trials_and_confident_selections_are_learned():

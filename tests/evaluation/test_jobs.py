@@ -7,8 +7,9 @@ import pytest
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.itr import bits_per_minute
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.registry import preparer_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 from ssvep_speller.evaluation import workers
 from ssvep_speller.evaluation.design import Condition, Design

@@ -5,10 +5,12 @@ import sys
 from importlib import import_module
 from io import TextIOWrapper
 from keyword import iskeyword
+from typing import Annotated
 
 import typer
 
 from ssvep_speller.core.errors import InputError, describe
+from ssvep_speller.core.version import VERSION
 from ssvep_speller.stimulus.virtual_display import has_screen
 
 # Command, then the module in `commands` whose function of the same name runs it.
@@ -32,6 +34,20 @@ _COMMANDS = {
 }
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ssvep-speller {VERSION}")
+        raise typer.Exit
+
+
+def _general_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the release and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Type by looking at flickering keys: an SSVEP brain-computer interface.",
@@ -41,7 +57,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(lambda: None)
+    app.callback()(_general_options)
     for name, module in _COMMANDS.items():
         command = getattr(import_module(f"ssvep_speller.app.cli.commands.{module}"), name + "_" * iskeyword(name))
         if isinstance(command, typer.Typer):

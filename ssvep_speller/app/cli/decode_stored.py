@@ -1,6 +1,6 @@
 """Decoding an epochs file or a session, and showing the decisions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -15,10 +15,13 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.core.events import Fit, TrialRecord
+from ssvep_speller.core.events import Event, Fit, TrialRecord
+from ssvep_speller.core.version import VERSION
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.decoding.learnable import learnable
 from ssvep_speller.decoding.offline import decode_apart, setup_for
+from ssvep_speller.library.decoder_version import decoder_version
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 from ssvep_speller.library.source_trials import split_name
@@ -36,12 +39,16 @@ class DecodeRequest:
 
 @dataclass(frozen=True)
 class _Decoded:
-    """`cues` holds each trial's true label, or None where that is unknown."""
+    """`cues` holds each trial's true label, or None where that is unknown.
+
+    `forced` are the trials whose flicker ended before a decision, and which give the most probable key.
+    """
 
     decisions: list[Decision]
     cues: list[int | None]
     simulated: bool
     same_as_live: int | None = None
+    forced: Collection[int] = ()
 
 
 def decode_stored(request: DecodeRequest, folder: Path | None, output: Output) -> None:
@@ -58,14 +65,17 @@ def decode_stored(request: DecodeRequest, folder: Path | None, output: Output) -
         table = Table("Trial", "Target", "Confidence", "Window (s)", "Cued", box=None)
         for number, (decision, cue) in enumerate(pairs):
             target = "none" if decision.target is None else str(decision.target)
+            target += "*" * (number in decoded.forced)
             cued = {None: "", NO_KEY: "none"}.get(cue, str(cue))
             table.add_row(str(number), target, f"{decision.confidence:.2f}", f"{decision.window:.2f}", cued)
         output.show(table)
+    if decoded.forced:
+        output.show(f"* The flicker ended before a decision in {len(decoded.forced)}: this is the most probable key.")
     if accuracy is not None:
         output.show(f"Accuracy {accuracy:.1%} ({sum(hits)} of {len(hits)}){', simulated EEG' * decoded.simulated}")
     if decoded.same_as_live is not None:
         output.show(f"{decoded.same_as_live} of {len(pairs)} decisions are the same as they were live.")
-    trials = [asdict(decision) for decision in decoded.decisions]
+    trials = [asdict(each) | {"forced": number in decoded.forced} for number, each in enumerate(decoded.decisions)]
     output.result({"trials": trials, "accuracy": accuracy, "simulated": decoded.simulated})
 
 
@@ -132,6 +142,10 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
             output.say(sentence)
         return found.epochs
 
+    @cache
+    def beside_calibration(source_data: tuple[Epochs, ...], calibration: Epochs | None = None) -> tuple[Epochs, ...]:
+        return tuple(learnable(source_data, output.say, calibration=calibration))
+
     def fit_plan(fit: Fit) -> tuple[DecodingSettings, SourceData]:
         stored = session.settings.changed({"decoding": fit.decoding}, f"Session {session.id}")
         calibration = load(fit.calibration) if fit.calibration and still_there(fit.calibration) else ()
@@ -139,6 +153,7 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
             source_data = load(*request.source_data, decoded=index, beside=fit.calibration if calibration else None)
         else:
             source_data = load(*filter(still_there, fit.source_data))
+        source_data = beside_calibration(source_data, *calibration)
         settings = request.settings(stored)
         for name in settings.differences(stored):
             if not name.startswith("decoding."):
@@ -156,5 +171,26 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
     trials = list(rerun(session, recording, fit_plan))
     if not trials:
         raise InputError(f"Session {session.id} decoded no trials. To test its calibration, use `speller evaluate`.")
-    same = sum((d.target, d.window) == (record.selected, record.window) for record, d in trials)
-    return _Decoded([d for _, d in trials], [record.cue for record, _ in trials], session.simulated, same)
+    guesses = {}
+    if other := _other_version(session, recording.events):
+        output.say(
+            f"Version {other} decoded this session live, and this is {decoder_version()}, so decisions may differ. "
+            "The stored results stay as they are."
+        )
+        guesses = {number: verdict.likeliest for number, (_, verdict) in enumerate(trials) if verdict.likeliest}
+    records = [record for record, _ in trials]
+    decisions = [guesses.get(number, verdict.decision) for number, (_, verdict) in enumerate(trials)]
+    # Another version may well stop at another window.
+    same = sum(
+        now.target == live.selected and (now.window == live.window or other is not None)
+        for live, now in zip(records, decisions, strict=True)
+    )
+    return _Decoded(decisions, [record.cue for record in records], session.simulated, same, guesses.keys())
+
+
+def _other_version(session: Session, events: Sequence[Event]) -> str | None:
+    """The version that decoded any part of the session, unless that is this one."""
+    if (release := session.info.versions.get("ssvep-speller", "unknown")) != VERSION:
+        return release
+    versions = {event.version or release for event in events if isinstance(event, Fit)}
+    return min(versions - {decoder_version()}, default=None)

@@ -15,6 +15,7 @@ from uuid import uuid4
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import lsl
 from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.version import VERSION
 
 State = Literal["ok", "warning", "failed"]
 Verdict = tuple[State, str]
@@ -57,8 +58,7 @@ def examine(settings: Settings, library: Path | None, headless: bool) -> Iterato
 
 
 def _system() -> Verdict:
-    version = metadata.version(_DISTRIBUTION)
-    return "ok", f"{_DISTRIBUTION} {version}, Python {platform.python_version()}, {platform.platform()}"
+    return "ok", f"{_DISTRIBUTION} {VERSION}, Python {platform.python_version()}, {platform.platform()}"
 
 
 def _packages() -> Verdict:

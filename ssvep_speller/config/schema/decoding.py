@@ -2,10 +2,15 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ssvep_speller.config.schema.base import Section
 from ssvep_speller.config.schema.methods import MethodSettings
+
+
+def method_name(text: str) -> str:
+    """The one spelling of a method's name: `PLTS + TDCA` is `plts+tdca`."""
+    return "+".join(part.strip() for part in text.lower().split("+")).removeprefix("+")
 
 
 class DecodingSettings(Section):
@@ -20,3 +25,8 @@ class DecodingSettings(Section):
     adapt: bool = True
     """Learn from cued trials and confident selections in live runs. `decode` needs `--adapt`."""
     published: MethodSettings = MethodSettings()
+
+    @field_validator("method")
+    @classmethod
+    def _one_spelling(cls, name: str) -> str:
+        return method_name(name)

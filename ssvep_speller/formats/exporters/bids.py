@@ -6,7 +6,6 @@ import json
 import re
 import tempfile
 from collections.abc import Iterable, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import pybv
 
 from ssvep_speller.acquisition.recording.reader import Recording
 from ssvep_speller.core.events import UNCUED_CODE
+from ssvep_speller.core.version import VERSION
 from ssvep_speller.formats.exporters.fif import (
     EXCLUDED_CODE,
     TrialEvent,
@@ -97,7 +97,7 @@ def _start_data_set(root: Path) -> None:
     """Its owner will edit the description, so an existing one is kept."""
     root.mkdir(mode=0o700, exist_ok=True)
     if not (root / "dataset_description.json").exists():
-        generator = {"Name": "ssvep-speller", "Version": metadata.version("ssvep-speller")}
+        generator = {"Name": "ssvep-speller", "Version": VERSION}
         mne_bids.make_dataset_description(path=root, name="SSVEP speller", generated_by=[generator], verbose="error")
 
 

@@ -11,6 +11,7 @@ from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.files import replacing
 from ssvep_speller.library.results import Results
 from ssvep_speller.library.session import Session
+from ssvep_speller.library.transcript import whole_texts
 
 Cell = str | int | float | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
@@ -19,7 +20,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 def write_csv(session: Session, recording: Recording, path: Path) -> Path:
     """A row per trial, excluded ones too. docs/library.md lists the columns."""
     results = session.results(recording.events)
-    rows = [_row(session, results, record, recording.info.sampling_rate) for record in results.records]
+    rate, records = recording.info.sampling_rate, results.records
+    rows = [
+        _row(session, results, record, text, rate) for record, text in zip(records, whole_texts(records), strict=True)
+    ]
     if not rows:
         raise InputError("It has no trials.")
     write_rows(rows, path)
@@ -38,7 +42,7 @@ def write_rows(rows: Sequence[Mapping[str, Cell]], path: Path) -> None:
         file.write(text.getvalue().encode("utf-8-sig"))
 
 
-def _row(session: Session, results: Results, record: TrialRecord, rate: float) -> dict[str, Cell]:
+def _row(session: Session, results: Results, record: TrialRecord, typed: str, rate: float) -> dict[str, Cell]:
     cued = None if record.cue is None else session.layout.targets[record.cue]
     decoded = record.task != "calibration"
     return {
@@ -66,7 +70,7 @@ def _row(session: Session, results: Results, record: TrialRecord, rate: float) -
         "onset_origin": record.onset_origin,
         "frames": record.frames,
         "dropped_frames": record.dropped_frames,
-        "typed": record.typed,
+        "typed": typed,
         "excluded": record.excluded,
     }
 

@@ -48,7 +48,8 @@ def test_a_stored_calibration_decides_as_it_did_in_its_own_run():
         rerun(session, without, lambda fit: (session.settings.decoding, SourceData(older, calibration=stored)))
     )
     assert len(again) == 12
-    for record, decision in again:
+    for record, verdict in again:
+        decision = verdict.decision
         assert (decision.target, decision.window) == (record.selected, record.window)
         assert decision.confidence == pytest.approx(record.confidence)
 

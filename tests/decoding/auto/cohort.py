@@ -9,7 +9,8 @@ from ssvep_speller.acquisition.simulation.eeg.cohort import simulate_epochs
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.schema.simulation import SimulationSettings
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 PAD = load_layout("keypad12")

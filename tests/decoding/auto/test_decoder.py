@@ -7,8 +7,8 @@ import pytest
 
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.auto.trials import from_trial
-from ssvep_speller.decoding.offline import decide_all
 from ssvep_speller.decoding.resampling import resample_epochs
+from ssvep_speller.decoding.sequence import decide_all
 from tests.decoding.auto.cohort import PAD, accuracy, answers, changed, fit, others, record, trials
 
 RANDOM = np.random.default_rng
@@ -118,8 +118,8 @@ def test_a_change_of_delay_since_an_earlier_session_is_removed(samples):
 
     selector = fit(trials(), sources=[moved], adapt=True)
     for key, (eeg, label) in enumerate(zip(few.eeg, few.labels, strict=True)):
-        selector.observe(-1 - key, eeg, selector.decide(eeg)[0], cue=label)
-    assert np.mean([selector.decide(eeg)[0].target for eeg in trials().eeg] == trials().labels) > 0.85
+        selector.observe(-1 - key, eeg, selector.decide(eeg).decision, cue=label)
+    assert np.mean([selector.decide(eeg).decision.target for eeg in trials().eeg] == trials().labels) > 0.85
 
 
 def test_trials_that_are_not_phase_locked_are_reported_and_decoded_by_frequency():
@@ -193,11 +193,13 @@ def test_learning_helps_and_unlearning_leaves_no_trace(calibration):
 
     before = beliefs()
     for key, (eeg, label) in enumerate(zip(learned.eeg, learned.labels, strict=True)):
-        selector.observe(key, eeg, selector.decide(eeg)[0], cue=label)
+        selector.observe(key, eeg, selector.decide(eeg).decision, cue=label)
     after = beliefs()
     assert loss(after) < 0.75 * loss(before)
 
-    selector.observe(99, learned.eeg[0], selector.decide(learned.eeg[0])[0], cue=(learned.labels[0] + 1) % len(PAD))
+    selector.observe(
+        99, learned.eeg[0], selector.decide(learned.eeg[0]).decision, cue=(learned.labels[0] + 1) % len(PAD)
+    )
     assert not np.array_equal(beliefs(), after)
     selector.forget(99)
     selector.forget(12345)

@@ -22,7 +22,9 @@ def taught(epochs, window=1.0, sources=(), selector=None):
 
 
 def right(selector, test):
-    return np.mean([selector.decide(eeg)[0].target == label for eeg, label in zip(test.eeg, test.labels, strict=True)])
+    return np.mean(
+        [selector.decide(eeg).decision.target == label for eeg, label in zip(test.eeg, test.labels, strict=True)]
+    )
 
 
 def test_a_weak_real_responder_locks_on_without_a_label(real_eeg):
@@ -69,7 +71,7 @@ def test_rest_with_strong_alpha_teaches_nothing_and_does_no_harm():
     assert (set(found), selector.report.locked_on) == ({-1}, False)
     typing = record(blocks=1, seconds=2.0, seed=1)
     for number, eeg in enumerate(typing.eeg, 100):
-        selector.observe(number, eeg, selector.decide(eeg)[0])
+        selector.observe(number, eeg, selector.decide(eeg).decision)
     assert selector.report.locked_on
     assert right(selector, record(blocks=1, seconds=2.0, seed=2)) > 0.9
 

@@ -8,7 +8,8 @@ from scipy.signal import lfilter
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.epochs import Epochs
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 
 CHANNELS = ("PO3", "POz", "PO4", "O1", "Oz", "O2")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ssvep_speller.decoding.offline import decide_all
 from ssvep_speller.decoding.published.catalogue import CATALOGUE
+from ssvep_speller.decoding.sequence import decide_all
 from tests.decoding.published.synthetic import accuracy, edited, fitted, others, probabilities, record
 
 AUGMENTED = ("plts+etrca", "plts+tdca", "plts+ss-itrca", "plts+alpha", "same+etrca", "mssame+tdca")

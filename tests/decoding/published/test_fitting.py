@@ -8,9 +8,10 @@ from ssvep_speller.config.schema.methods import MethodSettings
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.interface import Decision
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.published.context import Context
 from ssvep_speller.decoding.published.locking import loses_phase
+from ssvep_speller.decoding.sequence import decide_all
 from tests.decoding.published.synthetic import FREQUENCIES, accuracy, edited, fitted, others, probabilities, record
 
 TEST = record(seed=1)
@@ -136,7 +137,7 @@ def test_oacca_gains_from_its_own_selections_and_can_forget_them():
     selector = fitted("oacca", test, window=0.5, adapt=True)
     before = probabilities(selector, late, 48)
     for key, eeg in enumerate(test.eeg[:24]):
-        selector.observe(key, eeg, Decision(selector.decide(eeg)[0].target, 1.0, 0.5))
+        selector.observe(key, eeg, Decision(selector.decide(eeg).decision.target, 1.0, 0.5))
     right = [np.mean(p[:, :-1].argmax(axis=1) == late.labels) for p in (before, probabilities(selector, late, 48))]
     assert right[1] > right[0] + 0.1
     for key in range(30):
@@ -146,7 +147,7 @@ def test_oacca_gains_from_its_own_selections_and_can_forget_them():
 
 def test_a_calibration_with_no_signal_selects_nothing():
     selector = fitted("tdca", TEST, edited(record(0, 2), np.zeros_like), window="dynamic")
-    assert selector.decide(TEST.eeg[0])[0].target is None
+    assert selector.decide(TEST.eeg[0]).decision.target is None
 
 
 @pytest.mark.parametrize(("method", "published"), [("plts+etrca", 0.635), ("plts+tdca", 0.582)])

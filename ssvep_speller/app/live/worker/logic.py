@@ -28,10 +28,10 @@ from ssvep_speller.calibration.rerun import as_learned
 from ssvep_speller.calibration.session_model import SessionModel
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
-from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import BlockEnd, Discard, Event, Fit, Flicker, Note, SessionDescription, TrialRecord
 from ssvep_speller.decoding.gaze import Gaze
 from ssvep_speller.decoding.selector import Selector
+from ssvep_speller.library.decoder_version import decoder_version
 from ssvep_speller.library.source_trials import split_name
 
 _ONSET_SECONDS = 0.2  # After its marker; by then samples must be read at once, whatever the latency.
@@ -134,7 +134,7 @@ class WorkerLogic:
             case FitModel():
                 self._fit(message)
             case Fitted():
-                self._model.selector = message.selector
+                self._model.sequence.use(message.selector)
                 self._outputs.send(message.ready)
             case TrialRecord():
                 self._outputs.record(message)
@@ -215,7 +215,7 @@ class WorkerLogic:
                 return None
             good = self._usable(self._samples.read(first, first + length, self._channels.used), first)
             return replace(outcome, samples=length - setup.onset, problem=None if good else _SPOILED)
-        selector = self._selector()
+        selector = self._model.sequence.selector
         prior = None if request.prior is None else np.array(request.prior)
         for window in selector.setup.windows[trial.windows_judged :]:
             length = setup.stop(window)
@@ -223,7 +223,7 @@ class WorkerLogic:
                 return None
             trial.windows_judged += 1
             eeg = self._samples.read(first, first + length, selector.setup.channels)
-            update = selector.update(eeg, window, prior, trial.gaze or self._model.gaze_history.begin(prior))
+            update = selector.update(eeg, window, prior, trial.gaze or self._model.sequence.begin(prior))
             trial.gaze = update.gaze
             if self._outputs.console:
                 self._outputs.console.evidence(update.probabilities)
@@ -283,7 +283,7 @@ class WorkerLogic:
         trainer = model.trainer(decoding, channels, stimulus)
         calibration = model.calibration(stimulus.waveform) if fresh else None
         stored = None if model.stored_calibration is None else model.stored_calibration.name
-        current = None if fresh else self._selector()
+        current = None if fresh else self._model.sequence.selector
         if fresh:
             self._outputs.record(
                 Fit(
@@ -292,6 +292,7 @@ class WorkerLogic:
                     source_data=model.source_names,
                     calibration=stored,
                     stimulus=stimulus,
+                    version=decoder_version(),
                 )
             )
 
@@ -302,8 +303,3 @@ class WorkerLogic:
             return Fitted(selector, ModelReady(selector.report, fresh, channels, left_out, used, skipped))
 
         self._outputs.in_background(job)
-
-    def _selector(self) -> Selector:
-        if self._model.selector is None:
-            raise SpellerError("A trial came before the decoder was fitted. Please report this.")
-        return self._model.selector

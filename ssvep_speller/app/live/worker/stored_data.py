@@ -16,7 +16,6 @@ from ssvep_speller.decoding.fingerprints import TrialIndex, repeated_trials
 from ssvep_speller.decoding.registry import check_requirements, learns_from
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
-from ssvep_speller.library.session_info import without_folders
 from ssvep_speller.library.sitting import when
 
 
@@ -44,7 +43,7 @@ def stored_data(
             )
 
     def load(calibration: Session | None) -> SourceData:
-        found = gather(
+        return gather(
             library,
             requests,
             run.info.participant,
@@ -56,7 +55,6 @@ def stored_data(
             played=earlier_replay,
             calibration=calibration,
         )
-        return _counted_once(found, run.info.participant)
 
     calibration = None
     if not any(requirement.trials_per_target.any() for requirement in requirements):
@@ -110,28 +108,6 @@ def describe_stored(
     if others and "others" in kinds:
         parts.append(f"{_count(others, 'recording')} of other people")
     return f"Using {'; '.join(parts) or 'no stored data'}."
-
-
-def _counted_once(found: SourceData, participant: str) -> SourceData:
-    """Without copies of the calibration, which would seem to confirm it, and of the participant's other sessions."""
-    # Comparing takes time. What was recorded here is no copy, nor is anything a copy of what came after it.
-    suspects = [epochs for epochs in found.epochs if epochs.name not in found.dates or epochs.replayed]
-    copies = []
-    if found.calibration is not None:
-        stored, made = found.dates | found.imported, found.dates[found.calibration.name]
-        if later := [epochs for epochs in suspects if stored.get(epochs.name, made) >= made]:
-            copies = list(filter(TrialIndex(found.calibration).originals, later))
-    own = [epochs for epochs in found.epochs if epochs.participant == participant and epochs not in copies]
-    if len(own) > 1 and (doubtful := [epochs for epochs in own if epochs in suspects]):
-        kept = TrialIndex(*(epochs for epochs in own if epochs not in suspects))
-        for epochs in doubtful:
-            if len(kept.originals(epochs)) == len(epochs):
-                copies.append(epochs)
-            else:
-                kept.add(epochs)
-    skipped = (f"Skipped source data {epochs.name}. It repeats trials that are in use already." for epochs in copies)
-    rest = tuple(epochs for epochs in found.epochs if epochs not in copies)
-    return replace(found, epochs=rest, skipped=(*found.skipped, *map(without_folders, skipped)))
 
 
 def _count(number: int, thing: str) -> str:

@@ -5,7 +5,8 @@ from ssvep_speller.acquisition.simulation.eeg.cohort import simulate_cohort, sim
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.schema.simulation import SimulationSettings
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.offline import decide_all, setup_for
+from ssvep_speller.decoding.offline import setup_for
+from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.training import Trainer
 from tests.acquisition.simulation.screen import PAD
 
