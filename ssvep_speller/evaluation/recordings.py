@@ -13,17 +13,24 @@ from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.learnable import learnable
+from ssvep_speller.decoding.offline import FLATTERED
+from ssvep_speller.evaluation.folds import labels_of
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 
 
 def load_recordings(
-    requests: Sequence[str], library: Library, choose: Callable[[Epochs], Sequence[str]], say: Callable[[str], None]
+    requests: Sequence[str],
+    library: Library,
+    choose: Callable[[Epochs], Sequence[str]],
+    say: Callable[[str], None],
+    blocks: int = 0,
 ) -> list[Epochs]:
     """The cued trials of epochs files, folders of them, sessions and participants; with no request, of the library.
 
     `choose` names a recording's channels to keep, and `say` is told of each recording that is left out. A copy,
     import, export or replay of an earlier one is among those, since its trials would help to decode themselves.
+    Copies within one recording stay only if it has no more than the `blocks` to calibrate on without them.
     """
     places = [place for request in requests for place in _find(request, library)]
     recordings: list[Epochs] = []
@@ -34,9 +41,16 @@ def load_recordings(
             epochs = _cued(load_epochs(place) if isinstance(place, Path) else place.epochs(), name)
             epochs = epochs.pick(choose(epochs))
             # Each will be decoded, and may be any other's source data.
-            for kept in learnable([epochs], say, decoded=known, participant=epochs.participant, kind="recording"):
+            left_out: list[str] = []
+            for kept in learnable(
+                [epochs], left_out.append, decoded=known, participant=epochs.participant, kind="recording"
+            ):
+                if _repeats(kept) <= blocks < _repeats(epochs):
+                    kept, left_out = epochs, [f"{name} has too few trials without its copies of them. {FLATTERED}"]
                 recordings.append(kept)
                 known.add(kept)
+            for sentence in left_out:
+                say(sentence)
         except SpellerError as error:
             say(f"Skipped {name}. {error}")
     if not recordings:
@@ -55,6 +69,11 @@ def channel_chooser(required: Sequence[str], preferred: Sequence[str] = ()) -> C
         return channel_names.occipital(epochs.channels, required or (preferred if has_preferred else ()))
 
     return choose
+
+
+def _repeats(epochs: Epochs) -> int:
+    """The most trials that any target has."""
+    return int(np.bincount(labels_of(epochs)).max())
 
 
 def _find(request: str, library: Library) -> Iterator[Path | Session]:

@@ -129,6 +129,13 @@ def test_evaluate_scores_each_method_and_skips_a_file_given_twice(command, cohor
     assert command("evaluate", *cohort, cohort[0], *options)["results"] == once["results"]
 
 
+def test_evaluate_answers_for_a_file_that_has_only_copies_of_one_block(command, cohort):
+    epochs = load_epochs(cohort[0])
+    save_epochs(replace(epochs.take(np.tile(np.arange(12), 2)), blocks=epochs.blocks), "twice.npz")
+    (row,) = command("evaluate", "twice.npz", "--method", "ecca", "--window", 1, "--jobs", 1)["results"]
+    assert type(row["accuracy"]) is float
+
+
 def test_bad_input_exits_with_2(command, cohort):
     command("decode", "missing.npz", status=2)
     command("decode", cohort[0], "--method", "nonsense", status=2)
@@ -137,9 +144,8 @@ def test_bad_input_exits_with_2(command, cohort):
 
 
 def test_a_labs_protocol_and_layout_are_planned(command):
-    """No font has the last key's character."""
     Path("keys.yaml").write_text(
-        "rows: [[YES, NO], [send, \U0010fffd]]\nfrequencies: [[9, 11], [10, 12]]\n"
+        "rows: [[YES, NO], [send, MAYBE]]\nfrequencies: [[9, 11], [10, 12]]\n"
         "phases_degrees: [[0, 180], [90, 270]]\ncodes: [[101, 102], [103, 104]]\n",
         encoding="utf-8",
     )

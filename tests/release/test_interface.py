@@ -32,6 +32,11 @@ def test_nothing_released_requires_more_than_it_did():
     assert {line for line in now if line.startswith("required ")} - pinned("required") == set()
 
 
+def test_this_release_has_a_number_of_its_own(speller):
+    name, number = speller("--version").stdout.split()
+    assert (name, tuple(map(int, number.split("."))) > (1, 0, 0)) == ("ssvep-speller", True)
+
+
 @pytest.mark.live
 @pytest.mark.timeout(300)
 def test_the_commands_still_print_every_released_key(tmp_path):

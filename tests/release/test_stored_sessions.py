@@ -24,7 +24,7 @@ SESSIONS = {
     "first-import": (24, ""),
     "second-copy": (15, "159"),
     "second-import": (24, ""),
-    "second-spelling": (0, f"{SENT}\nA"),
+    "second-spelling": (0, f"{SENT}\nBB\nA"),
 }
 
 
@@ -35,7 +35,7 @@ def test_it_is_shown_reported_and_exported(command, stored, name):
     results = command("sessions", "show", session)
     assert (results["typed"], results["simulated"]) == (typed, True)
     for key, value in (json.loads(before[session / "session.json"])["results"] or {}).items():
-        if key not in ("steps", "typed"):
+        if key != "steps":
             assert results[key] == pytest.approx(value), key
     assert typed.split("\n")[0] in Path(command("report", session)["report"]).read_text(encoding="utf-8")
     (files,) = command("export", session)["exported"]
@@ -61,11 +61,6 @@ def test_the_table_has_the_whole_of_a_long_text(command, stored):
     (files,) = command("export", stored("sessions/second-spelling"), "--format", "csv")["exported"]
     with Path(files["csv"]).open(encoding="utf-8-sig", newline="") as file:
         assert [row["typed"] for row in csv.DictReader(file)][:7] == [SENT[:-1], SENT, SENT, "B", "BB", "", "A"]
-
-
-def test_cleared_text_is_in_the_transcript_and_not_in_the_final_text(command, stored):
-    results = command("sessions", "show", stored("sessions/second-spelling"))
-    assert (results["typed"], results["transcript"]) == (f"{SENT}\nA", f"{SENT}\nBB\nA")
 
 
 @pytest.mark.parametrize(("name", "text"), [("first-copy", "15926"), ("second-copy", "159")])

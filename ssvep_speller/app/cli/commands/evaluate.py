@@ -82,7 +82,8 @@ def evaluate(
         calibration_seconds = calibration_seconds or preset.calibration_seconds
     design = Design(conditions, settings, folds, sources, calibration_seconds, adapt)
     choose = channel_chooser(settings.headset.channels, preset.channels if preset else ())
-    recordings = load_recordings(data or (), Library(library), choose, output.say)
+    most_blocks = max(condition.blocks for condition in conditions)
+    recordings = load_recordings(data or (), Library(library), choose, output.say, most_blocks)
     if folder is not None:
         # A folder that cannot be written should be found out before hours of work.
         folder.mkdir(parents=True, exist_ok=True)
