@@ -1,6 +1,6 @@
 """`auto` with its constants chosen without the recordings that it is scored on. Needs SPELLER_TEST_DATA.
 
-`python benchmarks/auto_left_out.py [calibrated] [cold] [unlocked]`. Each constant is tried at half, once and twice its
+`python -m benchmarks.auto_left_out [calibrated] [cold] [unlocked]`. Each constant is tried at half, once and twice its
 value. For each data set or person in turn, every constant takes the value that does best on all the others, and the one
 left out is decoded with those values together. The form of the model, and the values that are tried, were still settled
 with all recordings in view.
@@ -12,11 +12,12 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
-from auto_real import COLD, EVERY, FIXED, IDLE, outcomes, recordings_in, show
 from threadpoolctl import threadpool_limits
 
+from harness.real_cases import COLD, EVERY, FIXED, IDLE, outcomes, recordings_in, show
 from ssvep_speller.core.epochs import NO_KEY
-from ssvep_speller.decoding.auto import blind, fusion, labelling, matching, noise, response
+from ssvep_speller.decoding.auto.hypotheses import calibrated as fusion
+from ssvep_speller.decoding.auto.model import blind, labelling, matching, noise, response
 
 FACTORS = (1.0, 0.5, 2.0)
 
@@ -57,7 +58,7 @@ def calibrated():
         noise: ("_MEMORY_SECONDS", "_SHRINKAGE"),
         response: ("_OWN_HARMONICS", "_OWN_SHAPE"),
         matching: ("_GAIN_SPREAD", "_NOISE_MEMORY_SECONDS"),
-        fusion: ("_BLIND", "_CORRELATION_PER_SECOND"),
+        fusion: ("UNKNOWN", "_CORRELATION_PER_SECOND"),
     }
     leave_out(cases, [(module, name) for module, names in constants.items() for name in names], turns=2)
 

@@ -15,7 +15,7 @@ from typing import Self
 
 import numpy as np
 
-from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.arrays import Floats, Ints
 
 _STEP = 0.05
 _TIMES = np.arange(0, 6, _STEP)
@@ -27,6 +27,8 @@ _ASSUMED_TRIALS, _REMEMBERED_TRIALS = 3.0, 20.0
 # Where each fixation of searching eyes falls. The rest fall on no key.
 _ON_PREVIOUS, _ON_ANOTHER = 0.4, 0.45
 _FIXATION_SECONDS = 0.3
+# Calibration trials are few, so one counts as late only when its being on time is as improbable as this.
+_ON_TIME_RULED_OUT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,3 +143,15 @@ class GazeHistory:
         counts += not_yet * later / later.sum()
         counts[0] += known[0]
         self._counts = (1 - 1 / _REMEMBERED_TRIALS) * self._counts + counts
+
+
+def arrivals_of(by_window: dict[float, Floats], cues: Ints) -> list[float]:
+    """Seconds until the eyes were on each cued key, from (trials, targets) evidence at some ascending windows."""
+    arrivals, history = [], GazeHistory(by_window[max(by_window)].shape[1])
+    for trial, cue in enumerate(cues.tolist()):
+        gaze = history.begin()
+        for seconds, evidence in by_window.items():
+            gaze = gaze.after(seconds, evidence[[trial]])
+        history.finish(cue, gaze)
+        arrivals.append(gaze.arrival(cue) if gaze.arrivals(cue)[0] < _ON_TIME_RULED_OUT else 0.0)
+    return arrivals

@@ -51,13 +51,17 @@ class FitReport:
         accuracy: Expected accuracy from held-out evidence, or None where it cannot be estimated.
         window: Seconds of EEG per selection for which that accuracy holds.
         notes: Whole sentences, such as that the trials are not phase-locked.
-        locked_on: Whether a decoder that teaches itself has found the response; None for any other.
+        locked_on: Whether a decoder that teaches itself, or has had to, has found the response; None for any other.
+        needs_cues: Keys share frequencies, and nothing says which phase is which.
+        changes: A sentence for each change in the EEG that the decoder has noticed since the fit.
     """
 
     accuracy: float | None = None
     window: float | None = None
     notes: tuple[str, ...] = ()
     locked_on: bool | None = None
+    needs_cues: bool = False
+    changes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,7 @@ class TrialFacts:
         target: The cue, or else a selection that is sure enough to learn from.
         prior: (targets + 1,) as the selector was given it.
         arrival: Seconds into the window before which the eyes were elsewhere.
+        adapt: Whether the decoder may change. If not, it may still notice that it no longer fits.
     """
 
     target: int | None
@@ -84,6 +89,7 @@ class TrialFacts:
     selected: int | None
     prior: Floats | None
     arrival: float
+    adapt: bool = True
 
 
 class Decoder(Protocol):
@@ -104,6 +110,9 @@ class Decoder(Protocol):
 
     def unlearn(self, trial_id: int, wrong: bool) -> None:
         """Take a trial out again; `wrong` if that is because its selection was deleted. An unknown one is ignored."""
+
+    def take_over(self, other: "Decoder") -> None:
+        """Go on from what a fit of the same data has learned on other channels."""
 
 
 # Fitting has two stages, so that the work on source data is done while the participant still calibrates.

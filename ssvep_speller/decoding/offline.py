@@ -51,7 +51,12 @@ def decode(
     calibration = None if calibration is None else checked(calibration)
     sources, said = [checked(source) for source in source_data], list[str]()
     try:
-        return decode_apart(epochs, setup_for(epochs, settings), settings, calibration, sources, said.append)[0]
+        setup = setup_for(epochs, settings)
+        decisions, selector = decode_apart(epochs, setup, settings, calibration, sources, said.append)
+        # Without this warning, nothing would say why no key is selected.
+        if settings.method == "auto" and selector.report.needs_cues:
+            said.append(selector.report.notes[-1])
+        return decisions
     finally:
         for sentence in said:
             warnings.warn(sentence, stacklevel=2)

@@ -98,20 +98,24 @@ class Selector:
         gaze: Gaze | None = None,
         prior: Floats | None = None,
     ) -> None:
-        """Adapt to a finished trial from the eyes' arrival on, if that is on."""
+        """Show the decoder a finished trial, from the eyes' arrival on."""
         looked_at = decision.target if cue is None else cue
         known = cue is not None or decision.confidence >= _CONFIDENCE_TO_LEARN
         arrival = gaze.arrival(looked_at, _SURELY_ARRIVED) if gaze and looked_at is not None and known else 0.0
         stop_at = self.setup.stop(decision.window)
         whole = decision.window > arrival and trial.shape[1] >= stop_at
         trial = fill_trial(trial[:, :stop_at], self.setup.sampling_rate)
-        if self._settings.adapt and whole and _usable(trial):
-            facts = TrialFacts(looked_at if known else None, cue, decision.target, prior, arrival)
+        if whole and _usable(trial):
+            facts = TrialFacts(looked_at if known else None, cue, decision.target, prior, arrival, self._settings.adapt)
             self._decoder.learn(trial_id, to_working_rate(trial, self.setup, decision.window), facts)
 
     def forget(self, trial_id: int, wrong: bool = False) -> None:
         """Undo `observe`. `wrong` says that the participant deleted that selection."""
         self._decoder.unlearn(trial_id, wrong)
+
+    def take_over(self, other: "Selector") -> None:
+        """Go on from what a fit of the same data has learned on other channels."""
+        self._decoder.take_over(other._decoder)
 
     def _followed(self, gaze: Gaze, trial: Floats, window: float) -> Gaze:
         return gaze.after(window, self._decoder.evidence(to_working_rate(trial, self.setup, window), gaze.windows))

@@ -54,8 +54,10 @@ class TrialSequence:
             raise SpellerError("A trial came before the decoder was fitted. Please report this.")
         return self._selector
 
-    def use(self, selector: Selector) -> None:
-        """Go on with a new fit."""
+    def use(self, selector: Selector, continues: bool = False) -> None:
+        """Go on with a new fit. It `continues` the last one if only the channels have changed."""
+        if continues and self._selector:
+            selector.take_over(self._selector)
         self._selector = selector
 
     def begin(self, prior: Floats | None) -> Gaze | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ssvep_speller.config.schema.decoding import DecodingSettings
-from ssvep_speller.core.epochs import Epochs, is_self_labelled
+from ssvep_speller.core.epochs import Epochs, StoredEpochs, is_self_labelled
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.alignment import align_calibration, align_source
 from ssvep_speller.decoding.interface import Setup
@@ -39,6 +39,15 @@ class Trainer:
         self._fit = prepare(self._working, aligned, settings)
 
     def fit(self, calibration: Epochs | None = None) -> Selector:
-        """A fresh selector. May be called any number of times."""
-        aligned = None if calibration is None else align_calibration(calibration, self._working)
-        return Selector(self._fit(aligned), self._setup, self._settings)
+        """A fresh selector. May be called any number of times.
+
+        `auto` goes on without a stored calibration that it cannot use, as the participant did not choose that one.
+        """
+        try:
+            aligned = None if calibration is None else align_calibration(calibration, self._working)
+            return Selector(self._fit(aligned), self._setup, self._settings)
+        except InputError as error:
+            if self._settings.method != "auto" or not isinstance(calibration, StoredEpochs):
+                raise
+            self.skipped.append(f"{error} The decoder goes on without it.")
+            return self.fit()

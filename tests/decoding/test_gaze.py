@@ -113,7 +113,7 @@ def test_a_cued_trial_is_learned_only_from_the_arrival_on(window, monkeypatch):
 
 def test_late_calibration_trials_are_used_only_from_the_arrival_on():
     calibration, test = arriving_late(record(blocks=2), 0.5, range(1, 24, 3)), trials()
-    arrived = [trial.arrived for trial in fit(test, calibration)._decoder._calibration.trials]
+    arrived = [trial.arrived for trial in list(fit(test, calibration)._decoder.weights)[-1]._cued]
     assert np.count_nonzero(arrived[1::3]) >= 5
     assert np.count_nonzero(np.delete(arrived, np.s_[1::3])) <= 1
     assert accuracy(test, calibration, window=0.4) >= accuracy(test, record(blocks=2), window=0.4) - 0.06

@@ -26,7 +26,7 @@ class Steady:
         return self.per_second[None] * trial.shape[1] / RATE
 
     def learn(self, key, trial, facts):
-        if facts.target is not None:
+        if facts.adapt and facts.target is not None:
             self.learned[key] = facts.target, trial.shape[1]
 
     def unlearn(self, key, wrong):

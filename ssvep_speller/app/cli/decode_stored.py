@@ -106,7 +106,7 @@ def _decode_epochs(request: DecodeRequest, epochs: Epochs, library: Library, out
     for sentence in sources.skipped:
         output.say(sentence)
     decisions, selector = decode_apart(epochs, setup, settings.decoding, calibration, sources.epochs, output.say)
-    for sentence in selector.report.notes:
+    for sentence in selector.report.notes + selector.report.changes:
         output.say(sentence)
     cues = [None] * len(epochs) if epochs.labels is None else epochs.labels.tolist()
     return _Decoded(decisions, cues, epochs.simulated)

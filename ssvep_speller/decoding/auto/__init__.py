@@ -1,5 +1,5 @@
-"""`auto`, the default decoder: one probabilistic model that uses whatever data exist. See docs/auto.md."""
+"""`auto`, the default decoder: a weighted set of hypotheses about today's EEG. See docs/auto.md."""
 
-from ssvep_speller.decoding.auto.choice import prepare
+from ssvep_speller.decoding.auto.preparation import prepare
 
 __all__ = ["prepare"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding import linalg
-from ssvep_speller.decoding.interface import FitReport, TrialFacts
+from ssvep_speller.decoding.interface import Decoder, FitReport, TrialFacts
 from ssvep_speller.decoding.published.context import Context
 from ssvep_speller.decoding.published.evidence import log_likelihood_ratios, scrambled
 from ssvep_speller.decoding.published.oacca import OnlineCca
@@ -70,12 +70,15 @@ class PublishedDecoder:
         return self._model.scores(self._window(trial))
 
     def learn(self, trial_id: int, trial: Floats, facts: TrialFacts) -> None:
-        if isinstance(self._model.scorer, OnlineCca) and facts.target is not None and not facts.arrival:
+        if isinstance(self._model.scorer, OnlineCca) and facts.adapt and facts.target is not None and not facts.arrival:
             self._model.scorer.learn(trial_id, self._window(trial), facts.target)
 
     def unlearn(self, trial_id: int, wrong: bool) -> None:
         if isinstance(self._model.scorer, OnlineCca):
             self._model.scorer.unlearn(trial_id)
+
+    def take_over(self, other: Decoder) -> None:
+        """The papers' methods begin again on other channels."""
 
     def _window(self, trial: Floats) -> Window:
         context = self._context

@@ -10,12 +10,12 @@ from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.interface import FitReport, Setup
+from ssvep_speller.decoding.locking import phase_locking
 from ssvep_speller.decoding.published import held_out, sources
 from ssvep_speller.decoding.published.augmentation import AUGMENTATIONS
 from ssvep_speller.decoding.published.catalogue import FBCCA, MethodSpec
 from ssvep_speller.decoding.published.context import Context
 from ssvep_speller.decoding.published.decoder import Model, PublishedDecoder
-from ssvep_speller.decoding.published.locking import loses_phase
 from ssvep_speller.decoding.published.method import CalibratedMethod, Fit, UncalibratedMethod
 from ssvep_speller.decoding.published.oacca import OnlineCca
 from ssvep_speller.decoding.published.trials import cut, labels_of, pool, reach
@@ -102,7 +102,7 @@ class _CalibratedFitter:
             channels = selection.channels
             epochs = pool(recordings, context.setup.channels, channels, calibration.eeg.shape[2])
         self._spec.check_calibration(np.bincount(labels_of(epochs), minlength=context.targets))
-        if loses_phase(context, epochs):
+        if phase_locking(epochs) == "no":
             return self._fall_back("The calibration trials are not phase-locked (check the onset markers)")(calibration)
 
         refit = partial(self._fit, fit, channels)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.auto.trials import from_trial
 from ssvep_speller.decoding.resampling import resample_epochs
 from ssvep_speller.decoding.sequence import decide_all
 from tests.decoding.auto.cohort import PAD, accuracy, answers, changed, fit, others, record, trials
@@ -136,17 +135,6 @@ def test_slight_jitter_is_reported_and_allowed_for():
     assert np.mean(answers(selector, test) == test.labels) > 0.8
 
 
-def test_a_response_of_another_phase_shows_as_unforeseen_and_less_so_the_surer_the_templates_are():
-    test = trials(blocks=2)
-    shifted = [from_trial(np.roll(eeg, 7, axis=1)[:, : test.start + 150], fit(test).setup) for eeg in test.eeg]
-
-    def lead(calibration):
-        evidence = np.array([*map(fit(test, calibration)._decoder._matcher.unforeseen, shifted)])
-        return evidence[np.arange(len(test)), test.labels].mean() - evidence.mean()
-
-    assert lead(record()) > 1.5 * lead(record(blocks=5)) > 0
-
-
 def test_the_expected_accuracy_is_held_out():
     good = fit(trials(), record(blocks=2)).report
     assert (good.accuracy > 0.85, good.window, good.notes) == (True, 0.6, ())
@@ -181,7 +169,7 @@ def test_looking_away_selects_nothing_even_with_blinks_bursts_and_alpha():
 
 
 @pytest.mark.parametrize("calibration", [None, record().take(np.arange(4))], ids=["uncalibrated", "calibrated"])
-def test_learning_helps_and_unlearning_leaves_no_trace(calibration):
+def test_learning_helps(calibration):
     selector = fit(trials(), calibration, window=0.5, adapt=True)
     learned = record(blocks=2, seed=2)
 
@@ -194,13 +182,4 @@ def test_learning_helps_and_unlearning_leaves_no_trace(calibration):
     before = beliefs()
     for key, (eeg, label) in enumerate(zip(learned.eeg, learned.labels, strict=True)):
         selector.observe(key, eeg, selector.decide(eeg).decision, cue=label)
-    after = beliefs()
-    assert loss(after) < 0.75 * loss(before)
-
-    selector.observe(
-        99, learned.eeg[0], selector.decide(learned.eeg[0]).decision, cue=(learned.labels[0] + 1) % len(PAD)
-    )
-    assert not np.array_equal(beliefs(), after)
-    selector.forget(99)
-    selector.forget(12345)
-    assert np.array_equal(beliefs(), after)
+    assert loss(beliefs()) < 0.75 * loss(before)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from ssvep_speller.decoding.auto import noise, regression
-from ssvep_speller.decoding.auto.averages import whitened
-from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import CleanTrial, clean
+from ssvep_speller.decoding.auto.model import noise, regression
+from ssvep_speller.decoding.auto.model.averages import whitened
+from ssvep_speller.decoding.auto.model.timing import Timing
+from ssvep_speller.decoding.auto.model.trials import CleanTrial, clean
 
 RATE = 250.0
 
@@ -63,11 +63,7 @@ def test_evidence_and_posterior_equal_those_of_the_joint_gaussian():
     gram, moments = design.T @ design, design.T @ y
     assert regression.log_evidence(gram, moments[:, None], variances)[0] == pytest.approx(ratio, abs=1e-3)
     expected = variances * (design.T @ np.linalg.solve(covariance, y))
-    readouts, shared = random.normal(size=(3, 5)), design * variances
-    remaining = np.diag(variances) - shared.T @ np.linalg.solve(covariance, shared)
-    mean, variance = regression.posterior(gram, moments, variances, readouts)
-    assert np.allclose(mean, expected, atol=1e-4)
-    assert np.allclose(variance, np.diag(readouts @ remaining @ readouts.T), atol=1e-4)
+    assert np.allclose(regression.posterior(gram, moments, variances), expected, atol=1e-4)
 
 
 def test_muscle_noise_in_one_trial_is_evened_out_and_late_samples_are_left_out():

@@ -35,7 +35,6 @@ def test_a_calibration_that_cannot_show_phase_locking_keeps_its_templates(real_e
     calibration = replace(person, eeg=person.eeg[:, :, : person.start + 255]).take(person.blocks == 11)
     test = person.take(person.blocks > 20)
     selector = fit(test, calibration, window=1.0)
-    assert "far apart" in selector.report.notes[0]
     assert np.mean(answers(selector, test) == test.labels) > 0.95 > 0.9 > accuracy(test, window=1.0)
 
 

@@ -91,28 +91,29 @@ def test_labels_do_not_stand_in_for_phases_that_the_markers_have_lost():
     assert np.count_nonzero((found != trials.labels) & (found >= 0)) <= 1
 
 
-def test_once_locked_on_most_trials_cost_no_search_and_many_no_fit():
-    trials = record(blocks=6, seconds=0.6)
-    selector = fit(trials, window=0.6, adapt=True)
-    decoder, searched, fits = selector._decoder, [], set()
-    for number, (eeg, label) in enumerate(zip(trials.eeg, trials.labels, strict=True)):
-        was_locked, due = selector.report.locked_on, decoder._next_search
-        selector.observe(number, eeg, Decision(int(label), 0.99, 0.6))
-        searched += [number] * (was_locked and decoder._next_search != due)
-        fits |= {decoder._own} if number >= 52 else set()
-    assert 1 <= len(searched) <= 3
-    assert 4 <= len(fits) <= 10
-    assert right(selector, record(blocks=2, seconds=0.6, seed=1)) > 0.95
+def test_a_deleted_selection_is_not_kept_as_that_key():
+    trials = record(blocks=2)
+    selector, _ = taught(trials.take(np.arange(12)))
+    templates = list(selector._decoder.weights)[-1]
+    wrong = (int(trials.labels[12]) + 1) % len(PAD)
+    before = templates._matcher._templates
+    selector.observe(12, trials.eeg[12], Decision(wrong, 0.99, 1.0))
+    assert templates.learned[12].target == wrong
+    selector.forget(12, wrong=True)
+    selector.forget(12345)
+    np.testing.assert_array_equal(templates._matcher._templates, before)
 
 
-def test_a_deleted_selection_is_not_learned_as_that_key():
-    trials = record(blocks=1)
-    selector, _ = taught(trials.take(np.arange(9)))
-    wrong = (int(trials.labels[9]) + 1) % len(PAD)
-    selector.observe(9, trials.eeg[9], Decision(wrong, 0.99, 1.0))
-    assert selector._decoder._labelled[9].target == wrong
-    selector.forget(9, wrong=True)
-    assert selector._decoder._labelled[9].target == trials.labels[9]
+def test_keys_that_share_a_frequency_wait_for_a_few_cued_trials():
+    codes = np.repeat([13.0, 14.2, 15.4], 4), np.tile(np.arange(4) * np.pi / 2, 3)
+    trials = simulate_epochs(SimulationSettings(person=1), *codes, 3, 1.5)
+    late = replace(trials, onset=trials.onset - 5).take(np.random.default_rng(0).permutation(36))
+    with pytest.warns(UserWarning, match="which phase is which"):
+        assert {d.target for d in decode(late.take(np.arange(20)), adapt=True)} == {None}
+    selector = fit(late, window="dynamic", adapt=True)
+    for number, (eeg, label) in enumerate(zip(late.eeg[:12], late.labels, strict=False)):
+        selector.observe(number, eeg, selector.decide(eeg).decision, cue=label if number < 4 else None)
+    assert right(selector, late.take(np.arange(12, 36))) > 0.9
 
 
 @pytest.mark.parametrize("shift", [-12, 12])

@@ -3,14 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ssvep_speller.config.schema.decoding import DecodingSettings
-from ssvep_speller.config.schema.methods import MethodSettings
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.interface import Decision
-from ssvep_speller.decoding.offline import setup_for
-from ssvep_speller.decoding.published.context import Context
-from ssvep_speller.decoding.published.locking import loses_phase
 from ssvep_speller.decoding.sequence import decide_all
 from tests.decoding.published.synthetic import FREQUENCIES, accuracy, edited, fitted, others, probabilities, record
 
@@ -98,14 +93,6 @@ def test_a_calibration_with_jittered_onsets_falls_back_to_fbcca(blocks):
     selector = fitted("plts+etrca", test, record(0, blocks, jitter=0.1))
     assert "not phase-locked (check the onset markers), so fbcca decodes" in selector.report.notes[0]
     assert accuracy(selector, test) == 1
-
-
-@pytest.mark.parametrize("seconds", [0.5, 1.0])
-def test_no_real_block_is_mistaken_for_unlocked(real_eeg, seconds):
-    for person in map(load_epochs, sorted((real_eeg / "keypad12").glob("*.npz"))):
-        person = replace(person, eeg=person.eeg[:, :, : person.start + round(256 * seconds)])
-        context = Context(setup_for(person, DecodingSettings(window=0.5)), MethodSettings(), bands=5)
-        assert not any(loses_phase(context, person.take(person.blocks == block)) for block in range(5))
 
 
 def test_a_flicker_declared_unlocked_needs_no_data():

@@ -8,56 +8,30 @@ import numpy as np
 from scipy import fft
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.decoding.auto.design import in_alpha_band, steady_harmonics
-from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
-from ssvep_speller.decoding.auto.response import Response
-from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import first_sample
+from ssvep_speller.decoding.auto.model.delay import LONGEST_DELAY
+from ssvep_speller.decoding.auto.model.design import in_alpha_band
+from ssvep_speller.decoding.auto.model.noise import Whitener, burst_weights
+from ssvep_speller.decoding.auto.model.response import Response
+from ssvep_speller.decoding.auto.model.timing import Timing
+from ssvep_speller.decoding.auto.model.trials import first_sample
 from ssvep_speller.decoding.interface import Setup
-
-# Standard deviations, in seconds, by which a response may wander against its marker. The first is usual.
-JITTERS = (0.0025, 0.005, 0.01, 0.02, 0.04)
 
 # Prior odds of more alpha at a given frequency than the model of the background allows.
 _ALPHA_CHANCE = 0.02
 # Beyond these multiples of the usual noise power, the unit or the gain has changed.
 _SAME_UNIT = (0.2, 50.0)
-_LONGEST_DELAY = 0.056
 _GAIN_SPREAD = 0.25
 # The stored noise covariance counts as this much of the trial's own.
 _NOISE_MEMORY_SECONDS = 1.0
 
 
-def delays_at(rate: float) -> Ints:
-    """The samples by which a trial may be later than its template."""
-    reach = round(_LONGEST_DELAY * rate)
-    return np.arange(-reach, reach + 1)
-
-
-def delay_prior(rate: float, spread: float, elsewhere: float, centre: int = 0) -> Floats:
-    """(delays,) log prior: within `spread` seconds of `centre` samples, or with probability `elsewhere` any."""
-    near = np.exp(-(((delays_at(rate) - centre) / rate / spread) ** 2) / 2)
-    prior: Floats = np.log((1 - elsewhere) * near / near.sum() + elsewhere / len(near))
-    return prior
-
-
-def usual_delay(rate: float, jitter: float = JITTERS[0]) -> Floats:
-    """The `delay_prior` against a template made in the same session."""
-    return delay_prior(rate, spread=jitter, elsewhere=0.01)
-
-
-def template_weight(trials: int) -> float:
-    """What the evidence of templates from so few trials is worth beside other evidence."""
-    return trials / (trials + 2)
-
-
 @dataclass(frozen=True, eq=False)
 class TemplateMatch:
-    """A trial against every template at every delay. The last template is the onset response alone.
+    """A trial against every template at some shifts. The last template is the onset response alone.
 
     Attributes:
-        overlap: (arrivals, targets + 1, delays) inner products of trial and template, in units of the noise.
-        energy: (arrivals, targets + 1, delays) inner products of the templates with themselves.
+        overlap: (arrivals, targets + 1, shifts) inner products of trial and template, in units of the noise.
+        energy: (arrivals, targets + 1, shifts) inner products of the templates with themselves.
         alpha: (arrivals, targets) evidence that alpha might account for.
     """
 
@@ -65,8 +39,8 @@ class TemplateMatch:
     energy: Floats
     alpha: Floats
 
-    def by_delay(self, sharpness: float) -> Floats:
-        """(arrivals, targets + 1, delays) log-likelihood ratios against noise whose power is divided by `sharpness`.
+    def by_shift(self, sharpness: float) -> Floats:
+        """(arrivals, targets + 1, shifts) log-likelihood ratios against noise whose power is divided by `sharpness`.
 
         The amplitude, positive and near 1, is integrated out.
         """
@@ -75,34 +49,24 @@ class TemplateMatch:
         ratios: Floats = (score**2 / precision - _GAIN_SPREAD**-2 - np.log(precision * _GAIN_SPREAD**2)) / 2
         return ratios
 
-    def inverted(self) -> "TemplateMatch":
-        """As if the amplifier's polarity were the opposite."""
-        return TemplateMatch(-self.overlap, self.energy, self.alpha)
-
-    def evidence(self, delay_prior: Floats, sharpness: float) -> Floats:
-        """(arrivals, targets) log-likelihood ratios against no key, given the (delays,) log prior."""
-        ratios = _log_sum(self.by_delay(sharpness) + delay_prior)
+    def evidence(self, log_chances: Floats, sharpness: float) -> Floats:
+        """(arrivals, targets) log-likelihood ratios against no key, given the (shifts,) log prior."""
+        ratios = _log_sum(self.by_shift(sharpness) + log_chances)
         # Looking at no key gives noise alone, or the onset response alone.
         evidence: Floats = ratios[:, :-1] - (np.logaddexp(0, ratios[:, -1:]) - np.log(2)) - self.alpha
         return evidence
 
 
 class Matcher:
-    """Compares trials with a response at every one of `delays_at(rate)`.
-
-    A `foreign` response comes from another recording, so its size is taken relative to the noise.
-    """
+    """A `foreign` response comes from another recording, so its size is taken relative to the noise."""
 
     def __init__(self, whitener: Whitener, response: Response, timing: Timing, setup: Setup, foreign: bool) -> None:
         self._whitener = whitener
         self._patterns = response.patterns
-        self._uncertainty = response.uncertainty
-        self._frequencies = setup.frequencies
         self._rate = rate = setup.sampling_rate
         self._in_alpha = in_alpha_band(setup.frequencies)
         self._foreign = foreign
-        self._delays = delays_at(rate)
-        self._reach = int(self._delays[-1])
+        self._reach = round(LONGEST_DELAY * rate)
         templates = np.concatenate([response.flicker + response.onset, response.onset[None]])
         padded = np.pad(timing.to_recording(templates), ((0, 0), (self._reach, self._reach), (0, 0)))
         # Time comes first, so that any window is one contiguous block.
@@ -112,47 +76,38 @@ class Matcher:
         angles = (2 * np.pi * cycles).astype(np.float32)
         self._alpha_waves = np.hstack([np.sin(angles), np.cos(angles)])
 
-    def match(self, eeg: Floats, arrivals: Sequence[float] = (0.0,)) -> TemplateMatch:
-        """For a cleaned (channels, samples) trial from time 0, and from each of these seconds into the window on."""
-        components, root, weights = self._components(eeg)
-        samples, span = len(weights), len(weights) + 2 * self._reach
-        shifted = np.zeros((len(self._delays), span, len(root)), np.float32)
-        shifted_weights = np.zeros((len(self._delays), span), np.float32)
-        for row, first in enumerate(self._reach - self._delays):
-            shifted[row, first : first + samples] = components
-            shifted_weights[row, first : first + samples] = weights
-        filters = self._filters[:span]
-        seen = (root @ root.T).astype(np.float32) @ self._templates[:span]
-        powers = np.einsum("trk,trk->tk", filters, seen)
-        firsts = np.minimum([first_sample(arrival, self._rate) for arrival in arrivals], samples)
-        edges = [0, *(firsts[1:] + self._reach), span]
-        # Overlap and energy between one arrival and the next, and then summed from each to the end.
-        parts = np.empty((2, len(firsts), len(shifted), filters.shape[2]), np.float32)
-        for part, (start, stop) in enumerate(pairwise(edges)):
-            rows = shifted[:, start:stop].reshape(len(shifted), -1)
-            parts[0, part] = rows @ filters[start:stop].reshape(rows.shape[1], filters.shape[2])
-            parts[1, part] = shifted_weights[:, start:stop] @ powers[start:stop]
-        overlap, energy = np.cumsum(parts[:, ::-1], axis=1, dtype=float)[:, ::-1].mT
-        alpha = np.outer(1 - firsts / samples, self._alpha(components, root, weights))
-        return TemplateMatch(overlap, np.maximum(energy, 0), alpha)
+    def match(self, eeg: Floats, shifts: Ints, arrivals: Sequence[float] = (0.0,), first: int = 0) -> TemplateMatch:
+        """A cleaned (channels, samples) trial at (2, shifts) delays and signs, the likeliest first.
 
-    def unforeseen(self, eeg: Floats) -> Floats:
-        """(targets,) evidence for the part of each response that its template lacks for want of trials.
-
-        That part is taken to be harmonics of any phase along the known patterns, as strong as the fit is uncertain.
+        It is matched from sample `first` on, and from each later arrival on.
         """
-        components, root, weights = self._components(eeg)
-        waves = steady_harmonics(self._frequencies, self._rate, len(weights)).mT
-        overlap = waves @ np.linalg.solve(root, components.T).T
-        variance = self._uncertainty * root.diagonal() ** 2
-        gain = variance * (waves**2 @ weights)[:, :, None]
-        evidence: Floats = (variance * overlap**2 / (1 + gain) - np.log1p(gain)).sum(axis=(1, 2)) / 2
-        return evidence
+        components, root, weights = self._components(eeg, first)
+        delays, rows = np.unique(shifts[0], return_inverse=True)
+        samples, span = len(weights), len(weights) + delays[-1] - delays[0]
+        shifted = np.zeros((len(delays), span, len(root)), np.float32)
+        shifted_weights = np.zeros((len(delays), span), np.float32)
+        for row, start in enumerate((delays[-1] - delays).tolist()):
+            shifted[row, start : start + samples] = components
+            shifted_weights[row, start : start + samples] = weights
+        templates, filters = (each[self._reach - delays[-1] :][:span] for each in (self._templates, self._filters))
+        powers = np.einsum("trk,trk->tk", filters, (root @ root.T).astype(np.float32) @ templates)
+        firsts = np.minimum([first_sample(arrival, self._rate) for arrival in arrivals], samples)
+        edges = [0, *(firsts[1:] + delays[-1] - shifts[0, 0]), span]
+        # Overlap and energy between one arrival and the next, and then summed from each to the end.
+        parts = np.empty((2, len(firsts), len(shifted), templates.shape[2]), np.float32)
+        for part, (start, stop) in enumerate(pairwise(edges)):
+            flat = shifted[:, start:stop].reshape(len(shifted), -1)
+            parts[0, part] = flat @ filters[start:stop].reshape(flat.shape[1], templates.shape[2])
+            parts[1, part] = shifted_weights[:, start:stop] @ powers[start:stop]
+        overlap, energy = np.cumsum(parts[:, ::-1, rows], axis=1, dtype=float)[:, ::-1].mT
+        alpha = np.outer(1 - firsts / samples, self._alpha(components, root, weights))
+        return TemplateMatch(overlap * shifts[1], np.maximum(energy, 0), alpha)
 
-    def _components(self, eeg: Floats) -> tuple[Floats, Floats, Floats]:
+    def _components(self, eeg: Floats, first: int) -> tuple[Floats, Floats, Floats]:
         """The trial's (samples, components) along the patterns, the root of their covariance, and sample weights."""
         eeg, unknown = self._whitener.mend(eeg[:, : len(self._alpha_waves)])
         white, weights, precision = self._adapt_noise(self._whitener.apply(eeg))
+        weights[:first] = 0
         if unknown.size:
             along = precision @ unknown
             precision = precision - 0.999 * along @ np.linalg.pinv(unknown.T @ along) @ along.T
@@ -181,7 +136,7 @@ class Matcher:
 
     def _alpha(self, components: Floats, root: Floats, weights: Floats) -> Floats:
         amplitudes = np.linalg.solve(root, components.T @ self._alpha_waves[: len(weights)])
-        power = (amplitudes**2).reshape(2 * len(root), self._in_alpha.sum()).sum(axis=0) / weights.sum()
+        power = (amplitudes**2).reshape(2 * len(root), self._in_alpha.sum()).sum(axis=0) / (weights.sum() + 1e-9)
         # Noise alone gives a power of one per component; the rhythm's own is taken at its most likely value.
         excess = np.maximum(power / len(root), 1)
         discount = np.zeros(len(self._in_alpha))

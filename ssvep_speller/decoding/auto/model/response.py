@@ -8,16 +8,15 @@ from scipy import fft
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.stimulus import Stimulus
-from ssvep_speller.decoding.auto import regression
-from ssvep_speller.decoding.auto.averages import Averages
-from ssvep_speller.decoding.auto.design import DISPLAYS, WaveformGroup, flicker_groups, frame_groups, steady_harmonics
-from ssvep_speller.decoding.auto.noise import Whitener
-from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import LATENCY
+from ssvep_speller.decoding.auto.model import regression
+from ssvep_speller.decoding.auto.model.averages import Averages
+from ssvep_speller.decoding.auto.model.design import WaveformGroup, flicker_groups, frame_groups, steady_harmonics
+from ssvep_speller.decoding.auto.model.noise import Whitener
+from ssvep_speller.decoding.auto.model.timing import Timing
 from ssvep_speller.decoding.interface import Setup
 
 _COMPONENTS = 6
-_LEADING = 3
+MAIN_PATTERNS = 3
 _DELAYS = np.arange(-0.064, 0.065, 0.008)
 _DELAY_SPREAD = 0.03
 _STRETCHES = np.arange(-6, 7) * 0.001
@@ -26,18 +25,6 @@ _STRETCH_SPREAD = 0.002
 _OWN_HARMONICS = 0.03
 _OWN_SHAPE = 1.5
 _STEPS = 3
-_SPECTRUM_SECONDS = 0.4
-_SPECTRUM_PRIOR_SECONDS = 8.0
-_LEAST_LEFTOVER = 0.5
-_LONGEST_JUDGED_SECONDS = 1.0
-
-
-@dataclass(frozen=True)
-class Structure:
-    """What is settled once per recording rather than at every refit: its timing, and one of `DISPLAYS`."""
-
-    timing: Timing
-    display: str = DISPLAYS[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +37,12 @@ class Response:
         onset: (samples, response components), evoked by the keyboard lighting up wherever one looks.
         leftover: (frequencies, response components) power spectrum of what the fit leaves, from 0 to the Nyquist
             frequency. It is 1 where whitening was right, but more at alpha and less where the response is strong.
-        uncertainty: (targets, waves, response components) variance with which the trials leave the amplitude of each
-            of the `steady_harmonics` unknown. It is empty for dynamic stopping.
     """
 
     patterns: Floats
     flicker: Floats
     onset: Floats
     leftover: Floats
-    uncertainty: Floats
 
 
 class ResponseModel:
@@ -66,7 +50,6 @@ class ResponseModel:
 
     Attributes:
         groups: All waveforms, the onset response first.
-        displays: Those of `DISPLAYS` that the stimulus allows.
         lags: Those of the stimulus's `Timing`.
     """
 
@@ -76,36 +59,29 @@ class ResponseModel:
         # Neither the contrast nor a key's place changes the shape of its waveforms.
         frames = frame_groups(*codes, rate, samples, Stimulus(setup.stimulus.waveform, setup.stimulus.frame_rate))
         self.groups = (*flicker_groups(*codes, rate, samples), *frames, *further)
-        self.displays = [group.name for group in frames]
         self.lags = tuple(rate * seconds for seconds in setup.stimulus.scan_delays())
         self._rate = rate
         self._samples = samples
         self._harmonics = steady_harmonics(frequencies, rate, samples)
-        # Only a fixed window asks how uncertain their amplitudes are.
-        judged = round((LATENCY + min(setup.windows[-1], _LONGEST_JUDGED_SECONDS)) * rate)
-        fixed = len(setup.windows) == 1
-        self._to_amplitudes = np.linalg.pinv(self._harmonics[:, :judged, : None if fixed else 0], rcond=0.01)
 
-    def structure(self, averages: Averages, stretch: float, find_delay: bool) -> Structure:
-        """The most probable timing and display for averages in recording time. `stretch` is the one expected."""
+    def timing(self, averages: Averages, stretch: float, find_delay: bool) -> Timing:
+        """The most probable timing of averages in recording time. `stretch` is the one expected."""
         averages = averages.first(self._samples)
         design = _DesignMatrix(self.groups)
         gram = design.gram(averages.counts)
         variances = design.powers[design.group_of]
         strengths, patterns = regression.spatial_prior(gram, design.moments(averages), variances)
-        leading = (averages.means @ patterns[:, :_LEADING]).astype(np.float32)
+        leading = (averages.means @ patterns[:, :MAIN_PATTERNS]).astype(np.float32)
         leading = Timing(lags=self.lags).to_model(leading, leading.shape[1])
 
         def moments_at(timings: Sequence[Timing]) -> Floats:
             moved = np.concatenate([timing.to_model(leading, leading.shape[1]) for timing in timings], axis=2)
             return design.moments(Averages(moved, averages.counts)).reshape(len(gram), len(timings), -1)
 
-        def evidence(moments: Floats, display: str | None = None) -> Floats:
-            kept = [display in (None, group.name) or group.name not in DISPLAYS for group in self.groups]
-            used = np.array(kept)[design.group_of]
+        def evidence(moments: Floats) -> Floats:
             ratios = [
-                regression.log_evidence(gram[np.ix_(used, used)], moments[used, :, index], strength * variances[used])
-                for index, strength in enumerate(strengths[:_LEADING])
+                regression.log_evidence(gram, moments[:, :, n], strengths[n] * variances)
+                for n in range(moments.shape[2])
             ]
             total: Floats = np.sum(ratios, axis=0)
             return total
@@ -115,16 +91,12 @@ class ResponseModel:
             timings = [replace(timing, delay=round(seconds * self._rate)) for seconds in _DELAYS]
             timing = timings[np.argmax(evidence(moments_at(timings)) - (_DELAYS / _DELAY_SPREAD) ** 2 / 2)]
         timings = [replace(timing, stretch=float(candidate)) for candidate in _STRETCHES]
-        moments = moments_at(timings)
-        best = int(np.argmax(evidence(moments) - ((_STRETCHES - stretch) / _STRETCH_SPREAD) ** 2 / 2))
-        display = max(self.displays, key=lambda name: float(evidence(moments[:, [best]], name)[0]))
-        return Structure(replace(timings[best], lags=self.lags), display)
+        best = np.argmax(evidence(moments_at(timings)) - ((_STRETCHES - stretch) / _STRETCH_SPREAD) ** 2 / 2)
+        return replace(timings[best], lags=self.lags)
 
-    def fit(self, averages: Averages, whitener: Whitener, display: str) -> Response:
+    def fit(self, averages: Averages, whitener: Whitener) -> Response:
         """The expected response, given averages in model time."""
-        averages = averages.first(self._samples)
-        display = display if display in self.displays else self.displays[0]
-        design = _DesignMatrix([group for group in self.groups if group.name == display or group.name not in DISPLAYS])
+        averages, design = averages.first(self._samples), _DesignMatrix(self.groups)
         gram, moments, groups = design.gram(averages.counts), design.moments(averages), design.group_of
         strengths, patterns = regression.spatial_prior(gram, moments, design.powers[groups])
         powers = regression.group_variances(
@@ -134,11 +106,9 @@ class ResponseModel:
         strengths, patterns = regression.spatial_prior(gram, moments, powers[groups])
         patterns = patterns[:, :_COMPONENTS]
         weights = np.zeros((len(gram), patterns.shape[1]), np.float32)
-        readouts = design.read(self._to_amplitudes)
-        uncertainty = np.zeros((len(readouts), patterns.shape[1]))
         for index, moment in enumerate((moments @ patterns).T):
             variances = regression.group_variances(gram, moment, groups, powers * strengths[index], _STEPS)
-            weights[:, index], uncertainty[:, index] = regression.posterior(gram, moment, variances[groups], readouts)
+            weights[:, index] = regression.posterior(gram, moment, variances[groups])
 
         onset = design.groups[0].columns[0] @ weights[groups == 0]
         flicker = np.zeros((len(averages.means), *onset.shape), np.float32)
@@ -147,21 +117,16 @@ class ResponseModel:
         total_power = np.einsum("cr,cd,dr->r", patterns, whitener.covariance, patterns)
         samples = averages.counts.shape[1]
         residual = averages.means @ patterns - flicker[:, :samples] - onset[:samples]
-        standardised = self._add_own_parts(flicker, residual, averages.counts, total_power)
-        # A sine and its cosine share one variance, so that it holds at any delay.
-        sines, cosines = np.split(uncertainty.reshape(*self._to_amplitudes.shape[:2], patterns.shape[1]), 2, axis=1)
-        uncertainty = np.tile((sines + cosines) / 2, (1, 2, 1))
-        return Response(patterns, flicker, onset, self._spectrum(standardised, averages.counts), uncertainty)
+        self._add_own_parts(flicker, residual, averages.counts, total_power)
+        return Response(patterns, flicker, onset, self._spectrum(residual, averages.counts))
 
-    def regression_terms(self, averages: Averages, display: str) -> tuple[Floats, Floats, Floats]:
+    def regression_terms(self, averages: Averages) -> tuple[Floats, Floats, Floats]:
         """The Gram matrix, moments and prior variances with which `fit` begins."""
-        averages = averages.first(self._samples)
-        display = display if display in self.displays else self.displays[0]
-        design = _DesignMatrix([group for group in self.groups if group.name == display or group.name not in DISPLAYS])
+        averages, design = averages.first(self._samples), _DesignMatrix(self.groups)
         return design.gram(averages.counts), design.moments(averages), design.powers[design.group_of]
 
-    def _add_own_parts(self, flicker: Floats, residual: Floats, counts: Floats, total_power: Floats) -> Floats:
-        """Move `flicker` towards each target's own trials, and return the residual on the scale of one trial."""
+    def _add_own_parts(self, flicker: Floats, residual: Floats, counts: Floats, total_power: Floats) -> None:
+        """Move `flicker` towards each target's own trials."""
         samples = counts.shape[1]
         power = np.tensordot(counts, flicker[:, :samples] ** 2) / counts.sum()
 
@@ -175,18 +140,16 @@ class ResponseModel:
 
         ratio = counts[:, :, None] * _OWN_SHAPE * power / (total_power + 1e-9)
         flicker[:, :samples] += residual * ratio / (1 + ratio)
-        standardised: Floats = residual * np.sqrt(counts[:, :, None])
-        return standardised
 
     def _spectrum(self, residual: Floats, counts: Floats) -> Floats:
-        """The smoothed spectrum of (targets, samples, components), drawn towards 1 where there are few samples."""
-        lags = round(_SPECTRUM_SECONDS * self._rate)
+        """Of a (targets, samples, components) mean residual, on one trial's scale, with 8 s of white noise added."""
+        lags, prior = round(0.4 * self._rate), 8 * self._rate
         size = fft.next_fast_len(residual.shape[1] + 2 * lags, real=True)
-        power = (np.abs(fft.rfft(residual.astype(np.float32), size, axis=1)) ** 2).sum(axis=0)
-        prior = _SPECTRUM_PRIOR_SECONDS * self._rate
+        scaled = (residual * np.sqrt(counts[:, :, None])).astype(np.float32)
+        power = (np.abs(fft.rfft(scaled, size, axis=1)) ** 2).sum(axis=0)
         covariance = fft.irfft((power + prior) / (np.count_nonzero(counts) + prior), size, axis=0)[: lags + 1]
         spectrum: Floats = fft.dct(covariance * np.hanning(2 * lags + 1)[lags:, None], type=1, axis=0)
-        return np.maximum(spectrum, _LEAST_LEFTOVER)
+        return np.maximum(spectrum, 0.5)
 
 
 class _DesignMatrix:
@@ -205,11 +168,6 @@ class _DesignMatrix:
             rows *= np.sqrt(counts[target, :samples, None], dtype=np.float32)
             gram += rows.T @ rows
         return gram.astype(float)
-
-    def read(self, readers: Floats) -> Floats:
-        """(targets * rows, columns): each target's (rows, samples) of `readers` applied to its columns."""
-        parts = [readers @ group.columns[:, : readers.shape[2]] for group in self.groups]
-        return np.concatenate(parts, axis=2).reshape(-1, len(self.group_of))
 
     def moments(self, averages: Averages) -> Floats:
         sums = np.multiply(averages.means, averages.counts[:, :, None], dtype=np.float32)

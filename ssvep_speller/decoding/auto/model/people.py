@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto import noise
-from ssvep_speller.decoding.auto.earlier import SourceAverages, excess_noise, pool
+from ssvep_speller.decoding.auto.model import noise
+from ssvep_speller.decoding.auto.model.earlier import SourceAverages, excess_noise, pool
 
 _BAND = (5.0, 50.0)
 _SECONDS = 2.0

@@ -1,30 +1,29 @@
 """Trials as `auto` sees them: without offset and mains, and on one time axis whatever their lead-in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy import signal
 
 from ssvep_speller.core.arrays import Floats, Ints
-from ssvep_speller.core.epochs import Epochs
+from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.decoding.interface import Setup
 
 # Time 0 lies this long before the window, so it is the flicker's onset at the usual visual latency.
 LATENCY = 0.135
+LEARNED_SECONDS = 1.5
 
 _HIGH_PASS = 2.5
 _NOTCH_WIDTH = 3.0
 _SETTLING_SECONDS = 0.4
 _OPENING_SECONDS = 0.1
-_SHORTEST_SECONDS = 0.04
 
 
 @dataclass(frozen=True, eq=False)
 class CleanTrial:
-    """A labelled trial.
-
+    """
     Attributes:
         eeg: (channels, samples) from time 0.
         lead_in: (channels, samples) before time 0, which show only the background.
@@ -35,6 +34,14 @@ class CleanTrial:
     lead_in: Floats
     target: int
     arrived: int = 0
+    channels: tuple[str, ...] = ()
+
+    def pick(self, channels: tuple[str, ...]) -> "CleanTrial":
+        """On those channels, with zeros for any that it lacks."""
+        if channels == self.channels:
+            return self
+        rows = np.array(channels)[:, None] == np.array(self.channels)
+        return replace(self, eeg=rows @ self.eeg, lead_in=rows @ self.lead_in, channels=channels)
 
 
 def targets_of(trials: Sequence[CleanTrial]) -> Ints:
@@ -57,24 +64,31 @@ def from_epochs(epochs: Epochs, mains: float | None, seconds: float) -> list[Cle
     cleaned = clean(raw, rate, mains)
     eeg, lead_in = from_zero(cleaned, epochs.start - first, rate), cleaned[:, :, : max(zero - first, 0)]
     return [
-        CleanTrial(eeg[k, :, : epochs.ends[k] - zero], lead_in[k], int(epochs.labels[k]))
+        CleanTrial(eeg[k, :, : epochs.ends[k] - zero], lead_in[k], int(epochs.labels[k]), 0, epochs.channels)
         for k in np.flatnonzero(np.ptp(raw, axis=2).any(axis=1))
     ]
 
 
-def from_trial(trial: Floats, setup: Setup) -> Floats:
-    """A raw (channels, samples) trial of the setup, cleaned and from time 0."""
-    return from_zero(clean(trial, setup.sampling_rate, setup.mains), setup.start, setup.sampling_rate)
+def from_trial(trial: Floats, setup: Setup, target: int = NO_KEY, arrival: float = 0.0) -> CleanTrial:
+    """A raw (channels, samples) trial of the setup, in which the eyes arrived that many seconds into the window."""
+    rate, cleaned = setup.sampling_rate, clean(trial, setup.sampling_rate, setup.mains)
+    lead_in = cleaned[:, : max(setup.start - round(LATENCY * rate), 0)]
+    return CleanTrial(
+        from_zero(cleaned, setup.start, rate), lead_in, target, first_sample(arrival, rate), setup.channels
+    )
 
 
-def to_learn(trial: Floats, setup: Setup, target: int, arrival: float, seconds: float) -> CleanTrial | None:
-    """Up to `seconds` of a raw trial of the setup, or None if too little of that shows the target."""
-    rate = setup.sampling_rate
-    cleaned = clean(trial, rate, setup.mains)
-    eeg, arrived = from_zero(cleaned, setup.start, rate)[:, : round(seconds * rate)], first_sample(arrival, rate)
-    if not eeg[:, arrived + round(_SHORTEST_SECONDS * rate) :].any():
+def to_learn(trial: CleanTrial, rate: float, delay: int = 0, sign: int = 1) -> CleanTrial | None:
+    """Its opening, moved that many samples earlier and multiplied by `sign`; None if too little shows the target."""
+    both, zero = sign * np.hstack([trial.lead_in, trial.eeg]), trial.lead_in.shape[1] + delay
+    # Samples from before the recording are made up, and left out as if the eyes had been late.
+    arrived = max(trial.arrived and trial.arrived - delay, round(LATENCY / 2 * rate) - zero if zero < 0 else 0)
+    eeg = np.pad(both, ((0, 0), (max(-zero, 0), 0)), "reflect")[:, max(zero, 0) :][
+        :, : round(LEARNED_SECONDS * rate) + arrived
+    ]
+    if not eeg[:, arrived + round(0.04 * rate) :].any():
         return None
-    return CleanTrial(eeg, cleaned[:, : max(setup.start - round(LATENCY * rate), 0)], target, arrived)
+    return replace(trial, eeg=eeg, lead_in=both[:, : max(zero, 0)], arrived=arrived)
 
 
 def from_zero(eeg: Floats, start: int, rate: float) -> Floats:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto.noise import Whitener, burst_weights
-from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import CleanTrial, targets_of
+from ssvep_speller.decoding.auto.model.noise import Whitener, burst_weights
+from ssvep_speller.decoding.auto.model.timing import Timing
+from ssvep_speller.decoding.auto.model.trials import CleanTrial, targets_of
 
 # So that a quiet stretch does not outweigh the rest.
 _MOST_WEIGHT = 1.2

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, ndimage
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto.trials import CleanTrial
+from ssvep_speller.decoding.auto.model.trials import CleanTrial
 
 # White noise of this share of the power at 15-45 Hz is assumed on top of the EEG. Without it, whitening would
 # amplify the stop band of data that were filtered forwards and backwards, and so read samples yet to come.
@@ -16,7 +16,7 @@ FLOOR = 0.05
 
 _MEMORY_SECONDS = 0.064
 _BURST_SECONDS = 0.1
-_MOST_TRIALS = 48
+MOST_TRIALS = 48
 # A channel has failed if its power has changed this many times more than the others' has.
 _FAILURE = 30.0
 # Samples per coefficient at which the data count as much as the simpler model of one spectrum for all channels.
@@ -43,10 +43,10 @@ class NoiseMoments:
         power = self.in_band.diagonal()
         return float(np.sqrt(np.median(power[power > 0]))) if power.any() else 1.0
 
-    def join(self, other: "NoiseMoments", scale: float) -> "NoiseMoments":
-        """The moments of both recordings, with the other's amplitude multiplied by `scale`."""
+    def join(self, other: "NoiseMoments") -> "NoiseMoments":
+        """The moments of both recordings."""
         total = self.samples + other.samples
-        own, added = self.samples / total, other.samples / total * scale**2
+        own, added = self.samples / total, other.samples / total
         return NoiseMoments(own * self.lagged + added * other.lagged, own * self.in_band + added * other.in_band, total)
 
 
@@ -113,7 +113,7 @@ class Whitener:
 def measure(trials: Sequence[CleanTrial], rate: float) -> NoiseMoments:
     """The background of the latest trials, lead-in included. Loud ones count less, as they may hold an artefact."""
     order = round(_MEMORY_SECONDS * rate)
-    latest = [np.hstack([trial.lead_in, trial.eeg]) for trial in trials[-_MOST_TRIALS:]]
+    latest = [np.hstack([trial.lead_in, trial.eeg]) for trial in trials[-MOST_TRIALS:]]
     spatial = np.array([in_band_covariance(eeg, rate) for eeg in latest])
     weights = np.ones(len(latest))
     for _ in range(2):

@@ -48,11 +48,10 @@ def group_variances(gram: Floats, moments: Floats, groups: Ints, expected: Float
     return variances
 
 
-def posterior(gram: Floats, moments: Floats, variances: Floats, readouts: Floats) -> tuple[Floats, Floats]:
-    """The expected weights w, given each one's prior variance, and the variance of each entry of `readouts` @ w."""
-    factor = _factor(gram, variances)
-    spread = linalg.solve_triangular(factor, readouts.T, lower=True, check_finite=False)
-    return linalg.cho_solve((factor, True), moments, check_finite=False), (spread**2).sum(axis=0)
+def posterior(gram: Floats, moments: Floats, variances: Floats) -> Floats:
+    """The expected weights, given each one's prior variance."""
+    weights: Floats = linalg.cho_solve((_factor(gram, variances), True), moments, check_finite=False)
+    return weights
 
 
 def log_evidence(gram: Floats, moments: Floats, variances: Floats) -> Floats:

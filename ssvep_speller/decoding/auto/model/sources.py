@@ -2,32 +2,31 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from statistics import median_low, mode
+from dataclasses import dataclass, replace
+from statistics import median_low
 
 import numpy as np
 
 from ssvep_speller.core import channels
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs, NamedArrays, StoredEpochs, is_self_labelled
-from ssvep_speller.decoding.auto import noise
-from ssvep_speller.decoding.auto.averages import Averages, average
-from ssvep_speller.decoding.auto.design import WaveformGroup, in_alpha_band, principal
-from ssvep_speller.decoding.auto.earlier import SourceAverages
-from ssvep_speller.decoding.auto.noise import NoiseMoments
-from ssvep_speller.decoding.auto.people import pool_people
-from ssvep_speller.decoding.auto.response import ResponseModel, Structure
-from ssvep_speller.decoding.auto.timing import Timing
-from ssvep_speller.decoding.auto.trials import from_epochs
+from ssvep_speller.decoding.auto.model import noise
+from ssvep_speller.decoding.auto.model.averages import Averages, average
+from ssvep_speller.decoding.auto.model.design import WaveformGroup, in_alpha_band, principal
+from ssvep_speller.decoding.auto.model.earlier import SourceAverages
+from ssvep_speller.decoding.auto.model.noise import NoiseMoments
+from ssvep_speller.decoding.auto.model.people import pool_people
+from ssvep_speller.decoding.auto.model.response import ResponseModel
+from ssvep_speller.decoding.auto.model.timing import Timing
+from ssvep_speller.decoding.auto.model.trials import LATENCY, LEARNED_SECONDS, from_epochs
 from ssvep_speller.decoding.interface import Setup
 
-_SECONDS = 1.7
 _MOST_TRIALS = 400
 _COMPONENTS = 4
 _SHIFTS = (-0.016, -0.008, 0.0, 0.008, 0.016)
 _MOST_COLUMNS = 60
 _POWER = 3.0
-# The search for a source's structure is most of its cost, so after this many people the rest share their verdict.
+# The search for a source's stretch is most of its cost, so after this many people the rest share their verdict.
 _MOST_SEARCHES = 8
 # A source whose fitted response holds less energy than this, in units of its noise, shows none.
 _LEAST_ENERGY = 60.0
@@ -44,24 +43,20 @@ class SourceSummary:
         groups: Waveforms of the participant's earlier sessions, and of other people, the closest first.
         own: The participant's earlier sessions that have the setup's channels, the likeliest to fit today first.
         others: Likewise of other people, pooled; None if there are none, or if there are `own`.
-        structure: That of a typical source.
+        stretch: That of a typical source's `Timing`.
     """
 
     groups: tuple[WaveformGroup, ...] = ()
     own: tuple[SourceAverages, ...] = ()
     others: SourceAverages | None = None
-    structure: Structure = field(default_factory=lambda: Structure(Timing()))
+    stretch: float = 0.0
     notes: tuple[str, ...] = ()
-
-    @property
-    def personal(self) -> bool:
-        return bool(self.own)
 
 
 @dataclass(frozen=True, eq=False)
 class _FittedSource:
     waveforms: Floats
-    structure: Structure
+    stretch: float
     recording: SourceAverages | None
 
 
@@ -75,8 +70,8 @@ def summarise(setup: Setup, sources: Sequence[Epochs], samples: int) -> SourceSu
     mine.sort(key=lambda epochs: _as_today(epochs, setup))
     for kind, recordings in ((own, mine[::-1]), (others, [epochs for epochs in sources if epochs not in mine])):
         for epochs in recordings:
-            structure = _typical(kind[:_MOST_SEARCHES]) if len(kind) >= _MOST_SEARCHES else None
-            if source := _studied(epochs, setup, samples, structure):
+            stretch = _typical(kind[:_MOST_SEARCHES]) if len(kind) >= _MOST_SEARCHES else None
+            if source := _studied(epochs, setup, samples, stretch):
                 kind.append(source)
             elif not is_self_labelled(epochs):
                 notes += (f"Source data {epochs.name} show no response locked to their labels, and were left out.",)
@@ -94,25 +89,26 @@ def _as_today(epochs: Epochs, setup: Setup) -> tuple[bool, bool]:
     return same_electrodes, epochs.stimulus.flickers_like(setup.stimulus)
 
 
-def _studied(epochs: Epochs, setup: Setup, samples: int, structure: Structure | None) -> _FittedSource | None:
+def _studied(epochs: Epochs, setup: Setup, samples: int, stretch: float | None) -> _FittedSource | None:
     """As `_fit`, but a stored session is fitted only once. The key holds all that the fit depends on."""
     if not isinstance(epochs, StoredEpochs):
-        return _fit(epochs, setup, samples, structure)
+        return _fit(epochs, setup, samples, stretch)
     arrays = (epochs.eeg, epochs.labels, epochs.ends, epochs.phases, setup.frequencies, setup.phases)
     checksums = [zlib.crc32(np.ascontiguousarray(array).data) for array in arrays]
     about = epochs.eeg.shape, epochs.onset, epochs.latency, epochs.channels, epochs.stimulus
-    key = repr((checksums, about, setup.channels, setup.sampling_rate, samples, structure))
-    return _unpacked(epochs.remembered(key, lambda: _packed(_fit(epochs, setup, samples, structure))))
+    key = repr((checksums, about, setup.channels, setup.sampling_rate, samples, stretch))
+    return _unpacked(epochs.remembered(key, lambda: _packed(_fit(epochs, setup, samples, stretch))))
 
 
 def _packed(source: _FittedSource | None) -> NamedArrays:
     if source is None:
         return {}
-    structure, recording = source.structure, source.recording
-    found = {"waveforms": source.waveforms, "stretch": structure.timing.stretch, "display": structure.display}
-    if recording is None:
-        return found
-    return found | {"means": recording.means, "counts": recording.counts} | vars(recording.background)
+    found, recording = {"waveforms": source.waveforms, "stretch": source.stretch}, source.recording
+    return (
+        found | {"means": recording.means, "counts": recording.counts} | vars(recording.background)
+        if recording
+        else found
+    )
 
 
 def _unpacked(found: NamedArrays) -> _FittedSource | None:
@@ -122,18 +118,16 @@ def _unpacked(found: NamedArrays) -> _FittedSource | None:
     if "means" in found:
         background = NoiseMoments(found["lagged"], found["in_band"], float(found["samples"]))
         recording = SourceAverages(found["means"], found["counts"], background)
-    return _FittedSource(
-        found["waveforms"], Structure(Timing(0, float(found["stretch"])), str(found["display"])), recording
-    )
+    return _FittedSource(found["waveforms"], float(found["stretch"]), recording)
 
 
-def _fit(epochs: Epochs, setup: Setup, samples: int, structure: Structure | None) -> _FittedSource | None:
+def _fit(epochs: Epochs, setup: Setup, samples: int, stretch: float | None) -> _FittedSource | None:
     rate = setup.sampling_rate
     complete = len(channels.shared(setup.channels, epochs.channels)) == len(setup.channels)
     if len(epochs) > _MOST_TRIALS:
         epochs = epochs.take(np.arange(len(epochs))[-_MOST_TRIALS:])
     # Sources may come from a country with the other mains frequency.
-    trials = from_epochs(epochs.pick(setup.channels) if complete else epochs, None, _SECONDS)
+    trials = from_epochs(epochs.pick(setup.channels) if complete else epochs, None, LATENCY + LEARNED_SECONDS)
     if not trials or np.isnan(epochs.phases).any():
         return None
     background = noise.measure(trials, rate)
@@ -143,16 +137,16 @@ def _fit(epochs: Epochs, setup: Setup, samples: int, structure: Structure | None
     if _mislabelled(averages, setup.frequencies, rate):
         return None
     model = ResponseModel(replace(setup, stimulus=epochs.stimulus), samples)
-    structure = structure or model.structure(averages, stretch=0.0, find_delay=False)
-    averages = averages.in_model_time(replace(structure.timing, lags=model.lags))
-    response = model.fit(averages, whitener, structure.display)
+    stretch = model.timing(averages, stretch=0.0, find_delay=False).stretch if stretch is None else stretch
+    averages = averages.in_model_time(Timing(0, stretch, model.lags))
+    response = model.fit(averages, whitener)
     seen = response.flicker[:, : averages.counts.shape[1]]
     energy = float(np.tensordot(averages.counts, seen**2).sum())
     if energy < min(_NOISE_ENERGY + len(trials), _LEAST_ENERGY):
         return None
     waveforms = response.flicker[:, :, :_COMPONENTS] / float(np.sqrt(energy / averages.counts.sum()))
     recording = SourceAverages.of(averages, whitener, background)
-    return _FittedSource(waveforms, structure, recording if complete else None)
+    return _FittedSource(waveforms, stretch, recording if complete else None)
 
 
 def _mislabelled(averages: Averages, frequencies: Floats, rate: float) -> bool:
@@ -170,9 +164,8 @@ def _mislabelled(averages: Averages, frequencies: Floats, rate: float) -> bool:
     return bool((clear & ~right).sum() > max(3 * (clear & right).sum(), len(present) / 3))
 
 
-def _typical(sources: Sequence[_FittedSource]) -> Structure:
-    stretch = median_low(source.structure.timing.stretch for source in sources)
-    return Structure(Timing(0, stretch), mode(source.structure.display for source in sources))
+def _typical(sources: Sequence[_FittedSource]) -> float:
+    return median_low(source.stretch for source in sources)
 
 
 def _waveforms(name: str, sources: Sequence[_FittedSource], rate: float) -> WaveformGroup:

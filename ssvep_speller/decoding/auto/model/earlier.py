@@ -16,17 +16,16 @@ from functools import reduce
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto import noise, regression
-from ssvep_speller.decoding.auto.averages import Averages
-from ssvep_speller.decoding.auto.noise import NoiseMoments, Whitener
-from ssvep_speller.decoding.auto.response import ResponseModel
-from ssvep_speller.decoding.auto.timing import Timing
+from ssvep_speller.decoding.auto.model import noise, regression
+from ssvep_speller.decoding.auto.model.averages import Averages
+from ssvep_speller.decoding.auto.model.delay import LONGEST_DELAY
+from ssvep_speller.decoding.auto.model.noise import NoiseMoments, Whitener
+from ssvep_speller.decoding.auto.model.response import MAIN_PATTERNS, ResponseModel
+from ssvep_speller.decoding.auto.model.timing import Timing
 
-_LONGEST_DELAY = 0.2
 _WEIGHTS = (1.0, 0.3, 0.1)
 # Log odds against a session's being of use, since its delay was chosen to make it look so.
 _DOUBT = 3.0
-_LEADING = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,37 +63,26 @@ class SourceAverages:
 
     def join(self, other: "SourceAverages") -> "SourceAverages":
         both = Averages(self.means.swapaxes(1, 2), self.counts).join(Averages(other.means.swapaxes(1, 2), other.counts))
-        return SourceAverages(both.means.swapaxes(1, 2), both.counts, self.background.join(other.background, 1.0))
+        return SourceAverages(both.means.swapaxes(1, 2), both.counts, self.background.join(other.background))
 
 
 @dataclass(frozen=True, eq=False)
 class WeighedSession:
-    """An earlier session in today's terms, with how much later it was in samples, and whether inverted."""
+    """An earlier session in today's terms, with how much later it was in samples, and its polarity."""
 
     averages: SourceAverages
     delay: float
-    inverted: bool
+    sign: int
     weight: float
 
 
-@dataclass(frozen=True, eq=False)
-class _Terms:
-    """The sufficient statistics of the regression."""
-
-    gram: Floats
-    moments: Floats
-
-    def times(self, weight: float) -> "_Terms":
-        return _Terms(weight * self.gram, weight * self.moments)
-
-
 def weigh_sessions(
-    model: ResponseModel, display: str, today: SourceAverages, sessions: Sequence[SourceAverages], rate: float
+    model: ResponseModel, today: SourceAverages, sessions: Sequence[SourceAverages], rate: float
 ) -> list[WeighedSession]:
     """Each session against `today`. `model` must have no waveforms that were taken from these sessions."""
     whitener = noise.whitener_for(today.background)
-    response = model.fit(today.whitened(whitener), whitener, display)
-    template, patterns = (response.flicker + response.onset)[:, :, :_LEADING], response.patterns[:, :_LEADING]
+    response = model.fit(today.whitened(whitener), whitener)
+    template, patterns = (response.flicker + response.onset)[:, :, :MAIN_PATTERNS], response.patterns[:, :MAIN_PATTERNS]
     weighed = []
     for session in sessions:
         white = session.whitened(whitener)
@@ -102,32 +90,26 @@ def weigh_sessions(
         moved = session.moved(delay, sign * today.background.level / session.background.level)
         moved = moved.weighted(min(1.0, 1 / excess_noise(moved.background, whitener)))
         # Today's own whitener would amplify whatever the session has in directions that are quiet today.
-        common = noise.whitener_for(today.background.join(moved.background, 1.0))
-        now, variances = _terms(model, display, today, common)
-        then = _terms(model, display, moved, common)[0]
-        odds = [_predicted(now, then.times(weight), variances) for weight in (0.0, *_WEIGHTS)]
+        common = noise.whitener_for(today.background.join(moved.background))
+        (gram, moments, variances), then = (model.regression_terms(each.whitened(common)) for each in (today, moved))
+        odds = [_predicted(gram, moments, weight * then[0], weight * then[1], variances) for weight in (0.0, *_WEIGHTS)]
         weight = _WEIGHTS[np.argmax(odds[1:])] if max(odds) > odds[0] + _DOUBT else 0.0
-        weighed.append(WeighedSession(moved.weighted(weight), delay, sign < 0, weight))
+        weighed.append(WeighedSession(moved.weighted(weight), delay, sign, weight))
     return weighed
-
-
-def _terms(model: ResponseModel, display: str, trials: SourceAverages, whitener: Whitener) -> tuple[_Terms, Floats]:
-    gram, moments, variances = model.regression_terms(trials.whitened(whitener), display)
-    return _Terms(gram, moments), variances
 
 
 def pool(sessions: Sequence[SourceAverages]) -> SourceAverages:
     return reduce(SourceAverages.join, sessions)
 
 
-def _delay(template: Floats, sums: Floats, rate: float) -> tuple[float, float]:
+def _delay(template: Floats, sums: Floats, rate: float) -> tuple[float, int]:
     """The samples by which (targets, samples, components) `sums` are later than the template, and their sign."""
-    size, reach = template.shape[1] + sums.shape[1], round(_LONGEST_DELAY * rate)
+    size, reach = template.shape[1] + sums.shape[1], round(LONGEST_DELAY * rate)
     cross = (np.fft.rfft(sums, size, axis=1) * np.fft.rfft(template, size, axis=1).conj()).sum(axis=(0, 2))
     quarters = np.arange(-4 * reach, 4 * reach + 1)
     overlap = np.fft.irfft(cross, 4 * size)[quarters]
     best = np.abs(overlap).argmax()
-    return float(quarters[best] / 4), 1.0 if overlap[best] >= 0 else -1.0
+    return float(quarters[best] / 4), 1 if overlap[best] >= 0 else -1
 
 
 def excess_noise(background: NoiseMoments, whitener: Whitener) -> float:
@@ -136,16 +118,17 @@ def excess_noise(background: NoiseMoments, whitener: Whitener) -> float:
     return float(np.sum(taps @ background.lagged * taps) / np.trace(whitener.covariance))
 
 
-def _predicted(today: _Terms, earlier: _Terms, variances: Floats) -> float:
-    """log p(today | earlier), against noise alone."""
-    both = _Terms(today.gram + earlier.gram, today.moments + earlier.moments)
-    strengths, patterns = regression.spatial_prior(both.gram, both.moments, variances)
+def _predicted(
+    gram: Floats, moments: Floats, earlier_gram: Floats, earlier_moments: Floats, variances: Floats
+) -> float:
+    """log p(today | earlier) against noise alone, from the terms of each one's regression."""
+    both = gram + earlier_gram, moments + earlier_moments
+    (strengths, patterns), spread = regression.spatial_prior(*both, variances), np.sqrt(variances)
 
-    def evidence(terms: _Terms) -> float:
-        spread = np.sqrt(variances)
-        gains, axes = np.linalg.eigh(spread[:, None] * terms.gram * spread)
+    def evidence(gram: Floats, moments: Floats) -> float:
+        gains, axes = np.linalg.eigh(spread[:, None] * gram * spread)
         total = 1 + np.maximum(gains, 0)[:, None] * strengths
-        rows = axes.T @ (spread[:, None] * terms.moments) @ patterns
+        rows = axes.T @ (spread[:, None] * moments) @ patterns
         return float(np.sum(strengths * rows**2 / total - np.log(total)) / 2)
 
-    return evidence(both) - (evidence(earlier) if earlier.gram.any() else 0.0)
+    return evidence(*both) - (evidence(earlier_gram, earlier_moments) if earlier_gram.any() else 0.0)

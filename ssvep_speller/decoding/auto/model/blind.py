@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg, signal
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.auto.design import in_alpha_band
-from ssvep_speller.decoding.auto.noise import FLOOR, burst_weights, in_band_covariance, sphering, with_past
+from ssvep_speller.decoding.auto.model.design import in_alpha_band
+from ssvep_speller.decoding.auto.model.noise import FLOOR, burst_weights, in_band_covariance, sphering, with_past
 
 # Power expected of each harmonic. Each costs free weights in every dimension, so less is put on the weak ones than
 # in a template.
@@ -44,7 +44,7 @@ class BlindMatcher:
     def __init__(
         self, frequencies: Floats, rate: float, samples: int, shapes: Floats | None = None, cautious: bool = False
     ) -> None:
-        self._rate = rate
+        self.onset, self._rate = round(_ONSET_SECONDS * rate), rate
         self._skipped = round(_SKIPPED_SECONDS * rate)
         self._in_alpha = in_alpha_band(frequencies)
         self._hz_from_alpha = np.abs(frequencies[:, None] - frequencies[self._in_alpha])
@@ -63,6 +63,8 @@ class BlindMatcher:
     def evidence(self, eeg: Floats) -> Floats:
         """(targets,) log-likelihood ratios against no key, for a cleaned (channels, samples) trial from time 0."""
         eeg = eeg[:, : self._skipped + self._columns.shape[2]]
+        if eeg.shape[1] <= self.onset:
+            return np.zeros(len(self._columns))
         sphered = sphering(in_band_covariance(eeg, self._rate)) @ eeg
         size = len(sphered)
         if not size:
@@ -83,7 +85,7 @@ class BlindMatcher:
         evidence = _SHARPNESS * ratios(explained, costs.sum(axis=1))
         # The first two columns are the fundamental, which alone may as well be a rhythm of the person's own.
         if self._carriers is not None:
-            first = round(_ONSET_SECONDS * self._rate) - self._skipped
+            first = self.onset - self._skipped
             rhythm = _rhythm_odds(self._carriers[:, first:samples], history[-size:, first:])
             fundamental = _SHARPNESS * ratios(explained[:, :2], costs[:, :2].sum(axis=1))
             evidence -= (np.logaddexp(0, rhythm + fundamental) - np.logaddexp(0, rhythm)) * ~self._in_alpha

@@ -1,0 +1,1 @@
+"""The mathematics that the hypotheses share: the background, the response, and matching a trial against them."""
