@@ -50,9 +50,9 @@ DEBIAN_PACKAGES = (
     *("libfontconfig1", "fonts-dejavu-core"),  # text
     *("libegl1", "libdbus-1-3", "libglib2.0-0", "libxkbcommon0", "libxkbcommon-x11-0"),  # Qt
     *("libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0"),  # Qt on X
-    *("espeak-ng", "xclip"),  # speech and the clipboard
+    *("espeak-ng", "xclip", "alsa-utils"),  # speech, the clipboard and the alarm
 )
-DEBIAN_TEST_PACKAGES = ("xdotool", "iproute2", "fonts-wqy-microhei", "fonts-lohit-deva")
+DEBIAN_TEST_PACKAGES = ("xdotool", "openbox", "x11-xserver-utils", "iproute2", "fonts-wqy-microhei", "fonts-lohit-deva")
 
 # Xvfb cannot see other X servers from a new network namespace, and would replace their socket files.
 ISOLATE = 'ip link set lo up && { [ ! -d /tmp/.X11-unix ] || mount -t tmpfs tmpfs /tmp/.X11-unix; } && exec "$@"'

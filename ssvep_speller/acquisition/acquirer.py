@@ -38,6 +38,7 @@ class Acquirer:
     Attributes:
         awaited: The count of samples that someone waits for. Until then they may be read in batches.
         connected_at: On the monotonic clock.
+        reconnect_timeout: Seconds to wait for the source when it is next lost. It may be infinite.
     """
 
     _stated: SourceInfo
@@ -53,6 +54,7 @@ class Acquirer:
     ) -> None:
         self.awaited: int | None = None
         self.connected_at = 0.0
+        self.reconnect_timeout = settings.reconnect_timeout
         self._source = source
         self._settings = settings
         self._on_samples = on_samples
@@ -218,14 +220,14 @@ class Acquirer:
         self._on_samples()
 
     def _acquire(self) -> None:
-        lost_at, timeout = 0.0, self._settings.reconnect_timeout
+        lost_at = timeout = 0.0
         while True:
             try:
                 return self._read_until_stopped()
             except SourceUnavailable as error:
                 self._source.close()
                 if self._state.connected:
-                    lost_at = time.monotonic()
+                    lost_at, timeout = time.monotonic(), self.reconnect_timeout
                     self._state = Health(connected=False, message=f"{error} Reconnecting.")
                     self._timeline.interrupt()
                     self._on_samples()

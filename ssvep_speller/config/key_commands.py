@@ -16,9 +16,17 @@ COMMANDS = (BACKSPACE, SUGGESTION, PHRASE, SPEAK, PAUSE, PAGE, COPY, CLEAR, BLAN
 # A command only where a program is set to send to. Elsewhere it is an ordinary label, as older layouts expect.
 SEND = "send"
 
-# Shown only in a pause, each as the one key that flickers.
+# Commands only in a layout that lists them under `commands`, for the same reason. An alert program enables ALARM too.
+ALARM = "alarm"
+URGENT = "urgent"
+
+# Shown only in a pause.
 RESUME = "resume"
 CONFIRM = "confirm"
+# The alarm key shows CANCEL while the alarm sounds. CALL confirms the one, and SILENCE the other.
+CANCEL = "cancel"
+CALL = "call"
+SILENCE = "silence"
 
 
 def character(label: str) -> str:

@@ -41,6 +41,7 @@ class Layout:
         second_page: Other labels for the targets, or none.
         no_key_code: In imports, marks a trial of looking at no key.
         phase_locked: In imports, whether each flicker began at its target's phase. The speller's own always does.
+        commands: Which of the labels `alarm` and `urgent` are commands here, and not words to type.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Layout:
     second_page: tuple[str, ...] = ()
     no_key_code: int | str | None = None
     phase_locked: bool = True
+    commands: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.targets)

@@ -4,7 +4,7 @@ import math
 import re
 import string
 from itertools import chain
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
@@ -46,6 +46,7 @@ class _LayoutFile(Section):
     codes: tuple[tuple[Code, ...], ...] = ()
     no_key_code: Code | None = None
     phase_locked: bool = True
+    commands: tuple[Literal["alarm", "urgent"], ...] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -70,6 +71,8 @@ class _LayoutFile(Section):
             raise ValueError("The phases look like radians or multiples of pi. Give degrees.")
         for label in self.widths.keys() - {_label(text).lower() for text in chain(*self.rows)}:
             raise ValueError(f"widths names '{label}', but no key has that label. Correct it.")
+        for label in set(self.commands) - {text.lower() for text in chain(*self.rows, *self.second_page)}:
+            raise ValueError(f"commands names '{label}', but no key has that label. Add the key.")
         codes = list(chain(*self.codes))
         if len(set(codes)) < len(codes):
             raise ValueError("Two keys have the same event code. Give each its own.")
@@ -82,7 +85,7 @@ def load_layout(name: str) -> Layout:
     """The shipped layout called `name`, or the layout file at that path."""
     path = locate("layouts", name)
     layout = _build(path.stem, validated(_LayoutFile, read_mapping(path), str(path)))
-    typing = [label.lower() for label in layout.labels if character(label)]
+    typing = [label.lower() for label in layout.labels if character(label) and label not in layout.commands]
     if twice := [label for label in layout.labels if typing.count(label.lower()) > 1]:
         raise InputError(f"{path}: two keys are labelled '{twice[0]}'. Give each its own label.")
     layout.check_codes()
@@ -108,14 +111,14 @@ def layout_for_codes(frequencies: Floats, phases: Floats) -> Layout:
     return Layout("recorded", tuple(targets))
 
 
-def _label(text: str) -> str:
+def _label(text: str, commands: tuple[str, ...] = ()) -> str:
     if not text.strip():
         return SPACE
-    return text.lower() if text.lower() in (SPACE, *COMMANDS) else text
+    return text.lower() if text.lower() in (SPACE, *COMMANDS, *commands) else text
 
 
 def _build(name: str, file: _LayoutFile) -> Layout:
-    labels = [_label(text) for text in chain(*file.rows)]
+    labels = [_label(text, file.commands) for text in chain(*file.rows)]
     widths = [[file.widths.get(_label(text).lower(), 1.0) for text in row] for row in file.rows]
     widest = max(map(sum, widths))
     places = [
@@ -137,5 +140,5 @@ def _build(name: str, file: _LayoutFile) -> Layout:
         Target(label, frequency, math.radians(angle % 360), *place, code)
         for label, frequency, angle, place, code in zip(labels, frequencies, degrees, places, codes, strict=True)
     )
-    second_page = tuple(_label(text) for text in chain(*file.second_page))
-    return Layout(name, tuple(targets), second_page, file.no_key_code, file.phase_locked)
+    second_page = tuple(_label(text, file.commands) for text in chain(*file.second_page))
+    return Layout(name, tuple(targets), second_page, file.no_key_code, file.phase_locked, file.commands)

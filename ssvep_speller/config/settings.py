@@ -41,6 +41,8 @@ class Settings(Section):
         given = _flattened(changes)
         if "timing.gaze_shift" in given and "timing.pace" not in given and settings.timing.pace == "auto":
             values["timing"]["pace"] = "fixed"
+        if "headset.reconnect_timeout" in given and "headset.give_up" not in given:
+            values["headset"]["give_up"] = "always"
         return validated(type(self), values, where)
 
     def differences(self, other: "Settings") -> list[str]:

@@ -12,6 +12,18 @@ getting_ready_title: Getting ready
 getting_ready: Checking the screen and the headset.
 getting_ready_hint: "Esc  quit"
 
+# Before a run with --check-contact, as the start window gives it.
+contact_title: Do the electrodes touch?
+contact: Part the hair and reseat each electrode that is not green. Those that stay red are left out.
+contact_hint: "Enter  go on      Esc  quit"
+contact_none_hint: "No electrode gives a signal yet. Check the reference and the ground.      Esc  quit"
+electrode_good: good
+electrode_noisy: noisy
+electrode_bridged: bridged
+electrode_flat: flat
+electrode_railed: no contact
+electrode_missing: no signal
+
 fitting_title: One moment
 fitting: Fitting the decoder.
 
@@ -22,6 +34,23 @@ paused_hint: "Enter or P  go on      Esc  stop"
 waiting_title: Waiting
 waiting: "{reason}"
 waiting_hint: "The run goes on by itself.      Esc  stop"
+
+# Why the keyboard cannot be used. They follow waiting_title, or stand alone.
+cause_paused: Paused by the operator
+cause_no_eeg: The amplifier sends nothing
+cause_no_disk: The recording cannot be saved
+cause_no_signal: The electrodes give no signal
+cause_no_focus: Another window is in the way
+cause_poor_signal: The signal is too poor to type
+cause_no_response: No key is being recognised
+cause_resting: Paused by gaze
+cause_failed: The speller has stopped
+
+# While someone is being called.
+alarm_title: Calling for help
+alarm_hint: "Enter  I am here"
+alert_hint: "Calling someone.      Enter  I am here"
+no_sound: THE ALARM HAS NO SOUND
 
 saving_title: Saving
 
@@ -54,6 +83,8 @@ instruction: Look at the marked key until the flicker stops.
 no_selection: "No selection: {reason}."
 look_at_resume: "Paused. Look at '{key}' to go on."
 look_at_confirm: "Look at '{key}' to go on."
+look_at_call: "Look at '{key}' to sound the alarm."
+look_at_silence: "Look at '{key}' to end the alarm."
 sending: Sending your text.
 sent: Your text was sent.
 not_sent: Your text could not be sent. It is still here.
@@ -69,6 +100,10 @@ key_clear: clear
 key_send: send
 key_resume: resume
 key_confirm: confirm
+key_alarm: alarm
+key_call: call
+key_cancel: cancel
+key_silence: silence
 
 # What spelling.audio_feedback says for a key that shows a sign. Other keys are said as they are shown.
 spoken_backspace: backspace
@@ -78,6 +113,13 @@ spoken_question_mark: question mark
 spoken_exclamation_mark: exclamation mark
 spoken_apostrophe: apostrophe
 spoken_dash: dash
+
+# For the urgent keys, most urgent first. The bedside keyboard shows two.
+urgent_phrases: |-
+  I cannot breathe.
+  I am in pain.
+  I need help.
+  Call the nurse.
 
 # For the phrase keys, one on each line, unless spelling.phrases names the participant's own.
 phrases: |-

@@ -9,6 +9,7 @@ from ssvep_speller.core.stimulus import Stimulus, Waveform
 
 Task = Literal["calibration", "copy", "spell"]
 OnsetOrigin = Literal["photodiode", "trigger", "marker"]
+Call = Literal["alarm", "alert"]
 MARKER_STREAM_NAME = "ssvep-speller-markers"
 UNCUED_CODE = 255
 # Stored events hold this much of the end of the text. It is more than any one key adds or replaces.
@@ -157,6 +158,21 @@ class Note(_Event):
     text: str
 
 
+class KeyboardState(_Event):
+    """Whether the participant can use the keyboard from now on, and if not, why.
+
+    Attributes:
+        cause: What is in the way, such as `no_signal`; None if nothing is.
+        reason: The details and the remedy, in English.
+        call: `alarm` while the participant is calling for help, and `alert` while the speller is.
+    """
+
+    event: Literal["state"] = "state"
+    cause: str | None = None
+    reason: str = ""
+    call: Call | None = None
+
+
 class SessionDescription(_Event):
     """Keys of `session.json`, with which the recording can be imported alone."""
 
@@ -165,7 +181,7 @@ class SessionDescription(_Event):
 
 
 Marker = Cue | Flicker | Stop
-Event = Marker | TrialRecord | BlockEnd | Discard | Fit | Note | SessionDescription
+Event = Marker | TrialRecord | BlockEnd | Discard | Fit | Note | KeyboardState | SessionDescription
 _EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from importlib import metadata
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal
 
@@ -92,9 +93,9 @@ class SessionInfo(BaseModel):
     @field_validator("settings")
     @classmethod
     def _without_program(cls, settings: Settings) -> Settings:
-        """The send program's arguments may hold a password, and a session is handed on."""
-        spelling = settings.spelling
-        return settings.changed(OPERATOR_ONLY) if spelling.send_program or spelling.send_simulated else settings
+        """A program's arguments may hold a password, and a session is handed on."""
+        given = any(attrgetter(name)(settings) for name in OPERATOR_ONLY)
+        return settings.changed(OPERATOR_ONLY) if given else settings
 
     @field_validator("results")
     @classmethod

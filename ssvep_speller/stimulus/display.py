@@ -1,5 +1,6 @@
 """The PsychoPy window: frames out, key presses in."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from ssvep_speller.core import lsl
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.core.priority import raised_priority
 from ssvep_speller.stimulus import desktop
+from ssvep_speller.stimulus.awake import kept_awake, reset_idle_time
+from ssvep_speller.stimulus.focus import focus_of
 from ssvep_speller.stimulus.frame_clock import ClockPacer, Refresh, RefreshCounter, measure_refresh
 from ssvep_speller.stimulus.geometry import arrange
 from ssvep_speller.stimulus.scene import Notice, Scene
@@ -20,6 +23,9 @@ from ssvep_speller.stimulus.virtual_display import has_screen, virtual_display
 KeyPress = Literal["stop", "pause", "start"]
 _KEYS: dict[str, KeyPress] = {"ESCAPE": "stop", "P": "pause", "ENTER": "start", "RETURN": "start", "NUM_ENTER": "start"}
 _PACED_RATE = 60.0
+_IDLE_SECONDS = 0.5
+_LEAST_PIXELS = 100
+_MOST_OF_THE_SCREEN = 0.9  # For a window, whose frame and the desktop's bars need room too.
 _NO_REFRESH = Refresh(_PACED_RATE, 0.0, "it is a virtual display")
 _NOT_MEASURED = Refresh(_PACED_RATE, 0.0, "it has not been measured")
 
@@ -38,13 +44,13 @@ class Display:
     Attributes:
         refresh: The display as measured.
         rate: Frames per second: the measured rate if flips are locked to it, or else that of a clock.
+        sleep_warning: For the operator, if the desktop may still go to sleep.
     """
 
     def __init__(self, window: Any, layout: Layout, settings: DisplaySettings, virtual: bool) -> None:
         from pyglet import gl
 
-        from ssvep_speller.stimulus.renderer import Renderer
-
+        self.sleep_warning: str | None = None
         self._window = window
         self._layout = layout
         self._settings = settings
@@ -53,9 +59,10 @@ class Display:
         self._finish_drawing = gl.glFinish
         self._presses: list[KeyPress] = []
         window.winHandle.push_handlers(on_key_press=self._key_pressed, on_close=self._closed)
-        width, height = map(int, window.frameBufferSize)
-        self.geometry = arrange(layout, width, height, settings.key_size)
-        self._renderer = Renderer(layout, self.geometry, settings)
+        self._focus = focus_of(window.winHandle)
+        self._idle_since = lsl.now()
+        self._pixel_ratio = round(window.frameBufferSize[0] / window.winHandle.width) if sys.platform == "darwin" else 1
+        self._arrange()
         self._pacer: ClockPacer | None = None
         self._counter = RefreshCounter(_PACED_RATE)
         self.refresh = _NOT_MEASURED
@@ -67,6 +74,8 @@ class Display:
         self.show(self._waiting)
         if virtual:
             self.measure()
+        else:
+            self.take_focus()
 
     def measure(self) -> None:
         """Set `refresh` and `rate`. It takes some seconds, and is best done once other processes have loaded."""
@@ -90,7 +99,11 @@ class Display:
         return self.flip(scene, at_flip)
 
     def draw(self, scene: Scene) -> None:
-        self._renderer.draw(scene, self._counter.upcoming(lsl.now()), self.rate)
+        size, screen = self._size(), self.geometry.screen
+        if size != (screen.width, screen.height) and not scene.flicker:
+            self._renderer.release()
+            self._arrange()
+        self._renderer.draw(scene, self._counter.upcoming(lsl.now()), self.rate, size)
 
     def flip(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
         time, self._shown = 0.0, scene
@@ -111,14 +124,34 @@ class Display:
         return Flip(time, self._counter.flipped(time, scene.flicker))
 
     def key_presses(self) -> list[KeyPress]:
-        """What was pressed since the last call, up to this moment."""
+        """What was pressed since the last call, up to this moment. Calling it also keeps the screen saver off."""
+        if not self._virtual and (now := lsl.now()) > self._idle_since + _IDLE_SECONDS:
+            self._idle_since = now
+            reset_idle_time(self._window.winHandle)
         self._window.winHandle.dispatch_events()
         presses, self._presses = self._presses, []
         return presses
 
+    def has_focus(self) -> bool:
+        """Whether Esc would have come here, as of `key_presses`. Nobody watches a virtual display."""
+        return self._virtual or self._focus.held()
+
     def take_focus(self) -> None:
         """Have key presses come to this window again."""
-        self._window.winHandle.activate()
+        self._focus.take()
+
+    def _size(self) -> tuple[int, int]:
+        """In pixels, now: a window manager may give a window another size than it asked for, at any time."""
+        handle = self._window.winHandle
+        return max(handle.width, _LEAST_PIXELS) * self._pixel_ratio, max(
+            handle.height, _LEAST_PIXELS
+        ) * self._pixel_ratio
+
+    def _arrange(self) -> None:
+        from ssvep_speller.stimulus.renderer import Renderer
+
+        self.geometry = arrange(self._layout, *self._size(), self._settings.key_size)
+        self._renderer = Renderer(self._layout, self.geometry, self._settings)
 
     def _key_pressed(self, symbol: int, _modifiers: int) -> bool:
         from pyglet.window.key import symbol_string
@@ -155,7 +188,10 @@ def open_display(layout: Layout, settings: DisplaySettings, headless: bool) -> I
             stack.enter_context(virtual_display(settings.width, settings.height))
         window = _open_window(settings, headless)
         stack.callback(window.close)
-        yield Display(window, layout, settings, headless)
+        display = Display(window, layout, settings, headless)
+        if not headless:
+            display.sleep_warning = stack.enter_context(kept_awake())
+        yield display
 
 
 def _open_window(settings: DisplaySettings, headless: bool) -> Any:
@@ -172,8 +208,14 @@ def _open_window(settings: DisplaySettings, headless: bool) -> Any:
         if index >= len(screens):
             raise InputError(f"display.screen is {index}, but the screens are numbered 0 to {len(screens) - 1}.")
         fullscreen = settings.fullscreen and not headless
+        room = screens[index].width, screens[index].height
+        share = (
+            1.0
+            if headless
+            else min(1.0, _MOST_OF_THE_SCREEN * min(room[0] / settings.width, room[1] / settings.height))
+        )
         window = visual.Window(
-            size=(screens[index].width, screens[index].height) if fullscreen else (settings.width, settings.height),
+            size=room if fullscreen else (round(share * settings.width), round(share * settings.height)),
             screen=index,
             fullscr=fullscreen,
             winType="pyglet",

@@ -44,41 +44,56 @@ class Renderer:
         self._scene: Scene | None = None
         self._active = np.zeros(0, int)
 
-    def draw(self, scene: Scene, refresh: int, refresh_rate: float) -> None:
-        """Draw the scene as it is `refresh` refreshes after flicker onset."""
+    def release(self) -> None:
+        for part in (self._keys, self._pointers, self._header, self._footer, self._notice, self._patch):
+            part.release()
+
+    def draw(self, scene: Scene, refresh: int, refresh_rate: float, size: tuple[int, int]) -> None:
+        """Draw the scene as it is `refresh` refreshes after flicker onset, stretched to a window of that size."""
         if scene is not self._scene:
             self._prepare(scene)
-        tiles.begin()
+        tiles.begin(*size)
+        if scene.flicker:
+            layout, settings = self._layout, self._settings
+            stimulus = scene.stimulus or Stimulus(settings.waveform, refresh_rate, settings.contrast)
+            light = stimulus.luminance(layout.frequencies, layout.phases, refresh)
+            # The screen raises pixel values to the power gamma.
+            self._keys.tints[self._active] = light[self._active, None, None] ** (1 / settings.gamma)
+            if settings.photodiode_patch:
+                self._patch.draw()
         if scene.notice:
             self._notice.draw()
+            for target in scene.active:
+                self._keys.draw(only=target)
         else:
-            if scene.flicker:
-                layout, settings = self._layout, self._settings
-                stimulus = scene.stimulus or Stimulus(settings.waveform, refresh_rate, settings.contrast)
-                light = stimulus.luminance(layout.frequencies, layout.phases, refresh)
-                # The screen raises pixel values to the power gamma.
-                self._keys.tints[self._active] = light[self._active, None, None] ** (1 / settings.gamma)
-                if settings.photodiode_patch:
-                    self._patch.draw()
             self._keys.draw()
+        if _has_header(scene):
             self._header.draw()
+        if scene.active or not scene.notice:
             self._footer.draw()
-            if scene.cue is not None:
-                self._pointers.draw(only=scene.cue)
+        if scene.cue is not None:
+            self._pointers.draw(only=scene.cue)
         tiles.end()
 
     def _prepare(self, scene: Scene) -> None:
         self._scene = scene
-        geometry, font_size = self._geometry, self._settings.font_size
+        geometry, font_size, wording = self._geometry, self._settings.font_size, self._wording
         if scene.notice:
-            self._paint(self._notice, 0, artwork.notice, scene.notice, geometry.notice, geometry.unit)
+            contact = tuple((f"{name}\n{wording.text(f'electrode_{state}')}", state) for name, state in scene.contact)
+            self._paint(
+                self._notice, 0, artwork.notice, scene.notice, geometry.notice, geometry.unit, scene.call, contact
+            )
+        if _has_header(scene):
+            text = (scene.prompt, scene.position, scene.typed, self._rtl_keys)
+            self._paint(self._header, 0, artwork.header, *text, geometry.header, geometry.unit, font_size, scene.call)
+        if scene.notice and not scene.active:
             return
-        text = (scene.prompt, scene.position, scene.typed, self._rtl_keys)
-        self._paint(self._header, 0, artwork.header, *text, geometry.header, geometry.unit, font_size)
-        status = (scene.status, self._wording.text("footer_hint"), scene.progress)
+        status = (scene.status, wording.text("footer_hint"), scene.progress)
         self._paint(self._footer, 0, artwork.footer, *status, geometry.footer, geometry.unit)
         for target, label in enumerate(scene.labels):
-            self._paint(self._keys, target, artwork.key, self._wording.caption(label), geometry.keys[target], font_size)
+            caption = wording.caption((scene.selected_label or label) if target == scene.selected else label)
+            urgent = target in scene.urgent
+            self._paint(self._keys, target, artwork.key, caption, urgent, geometry.keys[target], font_size)
         self._active = np.array(scene.active, int)
         self._keys.tints[:] = _DIMMED
         self._keys.tints[self._active] = self._resting
@@ -92,3 +107,7 @@ class Renderer:
         if self._painted.get((where, index)) != arguments:
             self._painted[where, index] = arguments
             where.paint(index, picture(self._fonts, *arguments))
+
+
+def _has_header(scene: Scene) -> bool:
+    return bool(scene.typed or scene.prompt or not scene.notice)

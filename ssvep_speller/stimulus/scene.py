@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from ssvep_speller.core.events import Call
 from ssvep_speller.core.stimulus import Stimulus
 
 
 @dataclass(frozen=True)
 class Notice:
-    """Words in place of the keyboard."""
+    """Words in place of the keyboard. The typed text and any active keys stay in view."""
 
     title: str
     body: str = ""
@@ -24,6 +25,10 @@ class Scene:
         stimulus: How they flicker, where that is not as the display's settings say.
         cue: The key to look at.
         selected: The key to show as just selected, and `wrong` whether that was an error.
+        selected_label: What the selected key said, where it may say something else by now.
+        urgent: The keys that stand out.
+        call: Who is calling for someone, which colours the words.
+        contact: With a notice, each electrode's name and state.
         prompt: An instruction, or the text to copy, of which `position` characters are done.
         progress: Share of the block that is done, or None for no bar.
     """
@@ -41,3 +46,7 @@ class Scene:
     progress: float | None = None
     notice: Notice | None = None
     stimulus: Stimulus | None = None
+    selected_label: str | None = None
+    urgent: tuple[int, ...] = ()
+    call: Call | None = None
+    contact: tuple[tuple[str, str], ...] = ()

@@ -1,7 +1,7 @@
 """Tinted rectangles cut from one texture, drawn in two OpenGL calls.
 
 Forty PsychoPy stimuli with labels take over ten milliseconds a frame; this takes a few hundredths of one.
-The tints are filled in first and then multiplied by the pictures. A virtual display's software renderer has fast
+The tints are filled in first and the pictures are then laid over them. A virtual display's software renderer has fast
 paths for both steps, given clamped BGRA textures and no depth buffer, and none for doing them at once.
 Import it only once a window is open.
 """
@@ -19,7 +19,10 @@ _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 
 class Tiles:
-    """Each box shows its own picture, white at first, times its row of `tints` (boxes, 4 corners, RGB)."""
+    """Each box shows its row of `tints` (boxes, 4 corners, RGB) through its own picture, which is clear at first.
+
+    A picture's colours are taken to be multiplied by its alpha already.
+    """
 
     def __init__(self, boxes: Sequence[Box], screen: Box) -> None:
         corners = np.concatenate([_CORNERS * (box.width, box.height) + (box.left, box.top) for box in boxes])
@@ -37,8 +40,12 @@ class Tiles:
         for edge in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
             gl.glTexParameteri(gl.GL_TEXTURE_2D, edge, gl.GL_CLAMP_TO_EDGE)
         self._copy_pixels = _copying_program()
-        white = b"\xff" * int(4 * size.prod())
-        gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA, *size.tolist(), 0, gl.GL_BGRA, gl.GL_UNSIGNED_BYTE, white)
+        clear = bytes(int(4 * size.prod()))
+        gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA, *size.tolist(), 0, gl.GL_BGRA, gl.GL_UNSIGNED_BYTE, clear)
+
+    def release(self) -> None:
+        gl.glDeleteTextures(1, self._texture)
+        gl.glDeleteProgram(self._copy_pixels)
 
     def paint(self, index: int, image: Image.Image) -> None:
         box = self._boxes[index]
@@ -70,17 +77,18 @@ def _copying_program() -> int:
     return int(compileProgram(place, colour))
 
 
-def begin() -> None:
-    """Set the state that tiles need. `end` hands PsychoPy's own back."""
+def begin(width: int, height: int) -> None:
+    """Set the state that tiles need, in a window of that many pixels. `end` hands PsychoPy's own back."""
     gl.glPushAttrib(gl.GL_ENABLE_BIT | gl.GL_CURRENT_BIT | gl.GL_COLOR_BUFFER_BIT)
     gl.glPushClientAttrib(gl.GL_CLIENT_VERTEX_ARRAY_BIT)
+    gl.glViewport(0, 0, width, height)
     gl.glUseProgram(0)
     for matrix in (gl.GL_PROJECTION, gl.GL_MODELVIEW):
         gl.glMatrixMode(matrix)
         gl.glLoadIdentity()
     for feature in (gl.GL_BLEND, gl.GL_TEXTURE_2D, gl.GL_DEPTH_TEST):
         gl.glDisable(feature)
-    gl.glBlendFunc(gl.GL_ZERO, gl.GL_SRC_COLOR)
+    gl.glBlendFunc(gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
     for array in (gl.GL_VERTEX_ARRAY, gl.GL_TEXTURE_COORD_ARRAY, gl.GL_COLOR_ARRAY):
         gl.glEnableClientState(array)
 

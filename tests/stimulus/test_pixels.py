@@ -8,7 +8,9 @@ import pytest
 
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.stimulus import DisplaySettings
-from ssvep_speller.stimulus.geometry import arrange
+from ssvep_speller.stimulus import artwork
+from ssvep_speller.stimulus.geometry import Box, arrange
+from ssvep_speller.stimulus.text.fonts import load_fonts
 
 
 @pytest.mark.xvfb
@@ -52,3 +54,12 @@ def test_all_40_codes_are_recovered_from_the_window(rate, gamma, contrast):
     np.testing.assert_allclose(candidates[best], layout.frequencies, atol=0.005)
     np.testing.assert_allclose(sine + 1j * cosine, contrast / 2 * np.exp(1j * layout.phases), atol=0.005)
     np.testing.assert_allclose(mean, 0.5, atol=0.005)
+
+
+@pytest.mark.parametrize("light", [0, 128, 255])
+def test_a_caption_can_be_read_in_every_phase_and_an_urgent_frame_does_not_flicker(light):
+    plain, urgent = (np.array(artwork.key(load_fonts(""), "W", flag, Box(0, 0, 90, 80), 1)) for flag in (False, True))
+    middle = plain[20:60, 20:70]
+    shown = middle[..., 0] + light * (1 - middle[..., 3] / 255)
+    assert np.mean(np.abs(shown - light) > 100) > 0.1
+    assert (plain[40, 3].tolist(), urgent[40, 3].tolist()) == ([0, 0, 0, 0], [226, 44, 44, 255])

@@ -3,7 +3,7 @@
 import re
 
 from ssvep_speller.config.editing import CLOSING, is_typed, typed_after
-from ssvep_speller.config.key_commands import BACKSPACE, CONFIRM, PAGE, RESUME, character
+from ssvep_speller.config.key_commands import ALARM, BACKSPACE, CALL, CANCEL, CONFIRM, PAGE, RESUME, character
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue
@@ -28,9 +28,12 @@ def next_target(intend: str, cue: Cue) -> int | None:
     if is_typed(intend, cue.typed):
         return None
     keys = {cue.labels[target]: target for target in cue.flickering}
-    if len(keys) == 1 and keys.keys() <= {RESUME, CONFIRM}:
-        return cue.flickering[0]
     goal, typed = intend.casefold(), cue.typed
+    if (lit := keys.keys() - {ALARM, CANCEL}) in ({RESUME}, {CONFIRM}):
+        return keys[lit.pop()]
+    if keys.keys() == {CALL}:
+        # A text that goes on with the word "alarm" is the way to rehearse one.
+        return keys[CALL] if goal[len(typed) :].startswith(ALARM) else None
     if BACKSPACE not in keys and PAGE not in keys:
         # Mistakes cannot be deleted here, so carry on after them.
         typed = goal[: len(typed)]

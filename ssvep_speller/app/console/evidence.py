@@ -1,19 +1,22 @@
 """The keyboard, with each key's probability as a bar."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
 from ssvep_speller.app.console import theme
-from ssvep_speller.config.key_commands import BACKSPACE, BLANK
+from ssvep_speller.config.key_commands import BACKSPACE, BLANK, PHRASE, SUGGESTION
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.arrays import Floats
 
 # Bars glide by at most this much per frame: evidence that jumps between keys must not flash.
 _STEP = 0.2
 _BAR = "#35618f"
-_SYMBOLS = {BACKSPACE: "\N{ERASE TO THE LEFT}", BLANK: ""}
+_SYMBOLS = {BACKSPACE: "\N{ERASE TO THE LEFT}", BLANK: "", SUGGESTION: "", PHRASE: ""}
+_SMALLEST_PIXELS = 6
 
 
 class EvidencePanel(QWidget):
@@ -21,6 +24,7 @@ class EvidencePanel(QWidget):
 
     Attributes:
         bars: (targets,) heights as drawn, from 0 to 1.
+        labels: As the participant sees them.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -30,8 +34,10 @@ class EvidencePanel(QWidget):
         self._probabilities: Floats = np.zeros(len(layout))
         self.bars: Floats = np.zeros(len(layout))
         self.outlines: dict[int, str] = {}
+        self.labels: Sequence[str] = layout.labels
 
-    def begin(self, cue: int | None) -> None:
+    def begin(self, cue: int | None, labels: Sequence[str] = ()) -> None:
+        self.labels = labels or self._layout.labels
         self._probabilities = np.zeros(len(self._layout))
         self.outlines = {} if cue is None else {cue: theme.ACCENT}
         self.update()
@@ -54,8 +60,7 @@ class EvidencePanel(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
-            painter.setFont(theme.font(min(round(self._box(0).height() * 0.45), 15)))
-            for target, label in enumerate(self._layout.labels):
+            for target, label in enumerate(self.labels):
                 box = self._box(target)
                 if event is not None and not event.region().intersects(box.toAlignedRect()):
                     continue
@@ -64,10 +69,8 @@ class EvidencePanel(QWidget):
                 if target in self.outlines:
                     painter.setPen(QPen(QColor(self.outlines[target]), 2))
                     painter.drawRect(box)
-                text = _SYMBOLS.get(label, label)
-                text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, round(box.width()))
                 painter.setPen(QColor(theme.TEXT))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                _draw_whole(painter, box, _SYMBOLS.get(label, label).strip())
 
     def _box(self, target: int) -> QRectF:
         key = self._layout.targets[target]
@@ -75,3 +78,13 @@ class EvidencePanel(QWidget):
         width, height = self.width() / across, self.height() / down
         box = QRectF((key.x - key.width / 2) * width, (key.y - 0.5) * height, key.width * width, height)
         return box.adjusted(2, 2, -2, -2)
+
+
+def _draw_whole(painter: QPainter, box: QRectF, text: str) -> None:
+    """In as small a font as it takes."""
+    flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+    for pixels in range(max(min(round(box.height() * 0.45), 15), _SMALLEST_PIXELS), _SMALLEST_PIXELS - 1, -1):
+        painter.setFont(theme.font(pixels))
+        if box.contains(painter.boundingRect(box, flags, text)):
+            break
+    painter.drawText(box, flags, text)

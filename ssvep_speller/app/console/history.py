@@ -21,6 +21,7 @@ class PlottedTrial:
     target: int | None
     cued: bool
     stop: int | None = None
+    labels: tuple[str, ...] = ()
 
 
 class History:
@@ -59,9 +60,9 @@ class History:
         self.stop = stop
         self.trials = [trial for trial in self.trials if trial.stop is None or trial.stop >= self.start]
 
-    def begin_trial(self, onset: int, cue: int | None) -> None:
+    def begin_trial(self, onset: int, cue: int | None, labels: tuple[str, ...] = ()) -> None:
         self.end_trial(0, None)
-        self.trials.append(PlottedTrial(onset, cue, cued=cue is not None))
+        self.trials.append(PlottedTrial(onset, cue, cued=cue is not None, labels=labels))
 
     def end_trial(self, samples: int, selected: int | None) -> None:
         """End the trial under way, if there is one."""

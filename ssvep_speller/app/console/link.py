@@ -21,7 +21,7 @@ from ssvep_speller.app.console.messages import (
     StreamHealth,
     TrialStart,
 )
-from ssvep_speller.app.live.messages import Command
+from ssvep_speller.app.live.messages import Command, ConsoleHasFocus
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core import channels as channel_names
@@ -48,7 +48,7 @@ class ConsoleLink:
         info: SourceInfo,
         layout: Layout,
         channels: Sequence[str],
-        on_command: Callable[[Command], None] | None,
+        on_command: Callable[[Command | ConsoleHasFocus], None] | None,
         settings: Settings,
     ) -> None:
         self._acquirer = acquirer
@@ -65,9 +65,9 @@ class ConsoleLink:
         self._thread = threading.Thread(target=self._serve, name="console link", daemon=True)
         self._thread.start()
 
-    def trial_started(self, onset_sample: int, cue: int | None) -> None:
+    def trial_started(self, onset_sample: int, cue: int | None, labels: Sequence[str] = ()) -> None:
         with self._lock:
-            self._events.append(TrialStart(onset_sample, cue))
+            self._events.append(TrialStart(onset_sample, cue, tuple(labels)))
             self._evidence = None
 
     def evidence(self, probabilities: Floats) -> None:
@@ -76,16 +76,20 @@ class ConsoleLink:
             self._evidence = probabilities.copy()
 
     def trial_ended(self, record: TrialRecord) -> None:
-        self._tell(record)
+        self.tell(record)
 
     def trials_discarded(self, discard: Discard) -> None:
-        self._tell(discard)
+        self.tell(discard)
 
-    def decoding_from(self, channels: Sequence[str]) -> None:
-        self._tell(DecodingFrom(tuple(channels)))
+    def decoding_from(self, channels: Sequence[str], excluded: Sequence[str] = ()) -> None:
+        self.tell(DecodingFrom(tuple(channels), tuple(excluded)))
 
     def status(self, text: str) -> None:
-        self._tell(StatusLine(text))
+        self.tell(StatusLine(text))
+
+    def tell(self, event: ConsoleEvent) -> None:
+        with self._lock:
+            self._events.append(event)
 
     def wait(self, timeout: float) -> bool:
         """Whether the console has gone, after waiting that many seconds for it to go."""
@@ -99,10 +103,6 @@ class ConsoleLink:
         if self.process is not None:
             self.process.kill()
         self.wait(_CLOSE_SECONDS)
-
-    def _tell(self, events: ConsoleEvent) -> None:
-        with self._lock:
-            self._events.append(events)
 
     def _serve(self) -> None:
         context = multiprocessing.get_context("spawn")

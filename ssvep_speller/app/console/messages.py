@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
+from ssvep_speller.app.live.messages import PossibleActions
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.core.events import Discard, TrialRecord
+from ssvep_speller.core.events import Discard, KeyboardState, TrialRecord
 
 # The console shows this much EEG, so one that fell behind is sent no more.
 HISTORY_SECONDS = 5.0
@@ -25,8 +26,11 @@ class ConsoleSetup:
 
 @dataclass(frozen=True)
 class TrialStart:
+    """`labels` are what the keys show; empty for those of the layout."""
+
     onset_sample: int
     cue: int | None
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,13 @@ class StatusLine:
 
 @dataclass(frozen=True)
 class DecodingFrom:
+    """`excluded` are those that the operator has taken out."""
+
     channels: tuple[str, ...]
+    excluded: tuple[str, ...] = ()
 
 
-ConsoleEvent = TrialStart | TrialRecord | Discard | StatusLine | DecodingFrom
+ConsoleEvent = TrialStart | TrialRecord | Discard | StatusLine | DecodingFrom | KeyboardState | PossibleActions
 
 
 @dataclass(frozen=True, eq=False)

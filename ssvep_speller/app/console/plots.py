@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QComboBox
 from scipy import signal
 
 from ssvep_speller.app.console import theme
-from ssvep_speller.app.console.history import BAND_HZ, History
+from ssvep_speller.app.console.history import BAND_HZ, History, PlottedTrial
 from ssvep_speller.app.console.messages import HISTORY_SECONDS
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.arrays import Floats
@@ -73,7 +73,7 @@ class Traces(theme.Card):
         self._plot = _plot()
         super().__init__("EEG", self._plot)
         self._history, self._names = history, names
-        self._labels: dict[int | None, str] = dict(enumerate(layout.labels))
+        self._labels = layout.labels
         self._rows: list[int] = []
         self._used = np.zeros(0, bool)
         self.unused_curve, self.curve = _curve(self._plot, theme.LINE), _curve(self._plot, theme.SIGNAL)
@@ -106,9 +106,10 @@ class Traces(theme.Card):
         lanes[:, 0] = np.nan
         for curve, chosen in ((self.curve, lanes[self._used]), (self.unused_curve, lanes[~self._used])):
             curve.setData(np.tile(times, len(chosen)), chosen.ravel(), connect="finite")
-        self.onsets.show(
-            [((t.onset - history.stop) / history.rate, self._labels.get(t.target, "")) for t in history.trials]
-        )
+        self.onsets.show([((t.onset - history.stop) / history.rate, self._label_of(t)) for t in history.trials])
+
+    def _label_of(self, trial: PlottedTrial) -> str:
+        return "" if trial.target is None else (trial.labels or self._labels)[trial.target]
 
 
 class Spectrum(theme.Card):

@@ -10,11 +10,12 @@ from PyQt6.QtCore import QPoint, Qt, QTimer
 from ssvep_speller.app.console import theme
 from ssvep_speller.app.console.messages import ConsoleSetup
 from ssvep_speller.app.console.window import Console
-from ssvep_speller.app.live.messages import Command
+from ssvep_speller.app.live.messages import Command, ConsoleHasFocus
 from ssvep_speller.core.pipes import Connection
 from ssvep_speller.stimulus import desktop
 
 _POLL_MILLISECONDS = 15
+_FOCUS_MILLISECONDS = 200
 
 
 def keyboard_screen(corners: Sequence[QPoint], number: int) -> int:
@@ -34,7 +35,7 @@ def keyboard_screen(corners: Sequence[QPoint], number: int) -> int:
 def show_console(frames: Connection, commands: Connection) -> None:
     app = theme.application()
 
-    def send(command: Command) -> None:
+    def send(command: Command | ConsoleHasFocus) -> None:
         with suppress(OSError):
             commands.send(command)
 
@@ -46,6 +47,10 @@ def show_console(frames: Connection, commands: Connection) -> None:
                 console.redraw()
         except (EOFError, OSError):
             app.exit()
+
+    def tell_of_focus() -> None:
+        if setup.has_run and console.isActiveWindow():
+            send(ConsoleHasFocus())
 
     def fail(_: type[BaseException], error: BaseException, __: object) -> None:
         print(f"speller: The console has failed with {type(error).__name__}: {error}", file=sys.stderr, flush=True)
@@ -71,4 +76,8 @@ def show_console(frames: Connection, commands: Connection) -> None:
     timer = QTimer()
     timer.timeout.connect(poll)
     timer.start(_POLL_MILLISECONDS)
+    heartbeat = QTimer()
+    heartbeat.timeout.connect(tell_of_focus)
+    heartbeat.start(_FOCUS_MILLISECONDS)
+    app.focusWindowChanged.connect(tell_of_focus)
     app.exec()

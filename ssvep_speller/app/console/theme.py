@@ -26,12 +26,16 @@ QLabel#heading {{ font-weight: bold; }}
 QLabel#quiet {{ color: {QUIET}; font-size: 12px; }}
 QLabel#badge {{ color: {ACCENT}; border: 1px solid {ACCENT}; border-radius: 4px; padding: 2px 8px; }}
 QLabel#error {{ color: {BAD}; }}
+QLabel#call {{ background: {BAD}; color: {BACKGROUND}; font-size: 19px; border-radius: 6px; padding: 8px; }}
 QPushButton {{ background: {RAISED}; border: 1px solid {RAISED}; border-radius: 6px; padding: 8px 16px; }}
+QPushButton#small {{ padding: 5px 0; min-width: 90px; }}
 QPushButton#primary {{ background: {ACCENT}; color: {BACKGROUND}; font-weight: bold; }}
 QPushButton#danger {{ color: {BAD}; border-color: {BAD}; font-weight: bold; }}
 QPushButton:hover, QPushButton:focus {{ border-color: {QUIET}; }}
 QPushButton:pressed {{ background: {LINE}; }}
-QPushButton:disabled, QPushButton#primary:disabled {{ background: {PANEL}; border-color: {RAISED}; color: {LINE}; }}
+QPushButton:disabled, QPushButton#primary:disabled, QPushButton#danger:disabled {{
+    background: {PANEL}; border-color: {RAISED}; color: {LINE};
+}}
 QPlainTextEdit, QTableWidget {{ background: {PANEL}; border: none; }}
 QHeaderView::section {{ background: {PANEL}; color: {QUIET}; border: none; padding: 2px; }}
 """
@@ -80,13 +84,14 @@ def font(pixels: int) -> QFont:
     return sized
 
 
-def label(text: str = "", style: str = "", squeeze: bool = False) -> QLabel:
-    """A label that never reads its text as HTML. One that may `squeeze` is cut off, and never widens its window."""
+def label(text: str = "", style: str = "", squeeze: bool = False, wrap: bool = False) -> QLabel:
+    """A label that never reads its text as HTML. One that may `squeeze` never widens its window."""
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setObjectName(style)
     if squeeze:
         widget.setSizePolicy(widget.sizePolicy().Policy.Ignored, widget.sizePolicy().Policy.Preferred)
+    widget.setWordWrap(wrap)
     return widget
 
 

@@ -1,14 +1,14 @@
 """The console's window: its panels and buttons, and what each frame does to them."""
 
 from collections.abc import Callable
-from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence, QShortcut
-from PyQt6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from ssvep_speller.acquisition.quality import Quality, assess
 from ssvep_speller.app.console import theme
+from ssvep_speller.app.console.controls import Controls
 from ssvep_speller.app.console.evidence import EvidencePanel
 from ssvep_speller.app.console.figures import Figures
 from ssvep_speller.app.console.head_map import HeadMap, QualityTable, describe
@@ -23,23 +23,16 @@ from ssvep_speller.app.console.messages import (
     TrialStart,
 )
 from ssvep_speller.app.console.plots import Spectrum, Traces
-from ssvep_speller.app.live.messages import Action, Command
+from ssvep_speller.app.live.logic.wording import describe_state
+from ssvep_speller.app.live.messages import Command, PossibleActions
 from ssvep_speller.core import channels as channel_names
-from ssvep_speller.core.events import TrialRecord
+from ssvep_speller.core.events import KeyboardState, TrialRecord
 from ssvep_speller.library.lock_on import LockOn
 
 # Only the traces and the bars move at every frame. The rest changes at these intervals, in frames.
 _SPECTRUM_EVERY = 7
 _QUALITY_EVERY = 20
 _QUALITY_SECONDS = 2.0
-_BUTTONS: dict[Action, tuple[str, str]] = {
-    "start": ("Start", "primary"),
-    "pause": ("Pause", ""),
-    "skip_rest": ("Skip rest", ""),
-    "repeat_block": ("Repeat block", ""),
-    "exclude_channel": ("Exclude channel", ""),
-    "stop": ("Stop", "danger"),
-}
 _ORIGINS = {"simulated": "Simulated EEG", "replay": "Replayed EEG"}
 
 
@@ -52,31 +45,33 @@ class Console(QWidget):
         info, layout = setup.info, setup.layout
         self._history = History(info)
         self._used = self._lanes = channel_names.shared(info.channels, setup.channels)
+        self._excluded: tuple[str, ...] = ()
+        self._state = KeyboardState()
         self._stream = StreamHealth()
         self._quality = Quality((), None)
         self._redraws = 0
-        self.status = theme.label(squeeze=True)
+        self.status = theme.label(squeeze=True, wrap=True)
         self.learning = theme.label(style="quiet")
         self._lock_on = LockOn()
-        self.problem = theme.label(style="error")
+        self.problem = theme.label(style="error", squeeze=True, wrap=True)
+        self.call = theme.label(style="call", squeeze=True, wrap=True)
         self.traces = Traces(self._history, info.channels, layout)
         self.spectrum = Spectrum(self._history, layout, setup.settings.timing.latency)
         self.head = HeadMap(info.channels)
-        self.detail = theme.label(style="quiet", squeeze=True)
+        self.detail = theme.label(style="quiet", squeeze=True, wrap=True)
         self.quality_card = theme.Card("Head, nose up", self.head, self.detail)
-        self.channel = QComboBox()
+        self.controls = Controls(info.channels, send)
+        self.channel, self.buttons = self.controls.channel, self.controls.buttons
         self.evidence = EvidencePanel(layout)
         self.evidence_card = theme.Card("Evidence", self.evidence)
         self.table = QualityTable(len(info.channels))
         self.figures = Figures(setup)
-        self.buttons = {action: self._button(action) for action in _BUTTONS}
-        self.channel.setAccessibleName("Channel")
-        self.channel.addItems(info.channels)
         self.channel.setCurrentText(self._used[0])
         self.channel.currentTextChanged.connect(self._show_channels)
         self.head.picked.connect(self.channel.setCurrentText)
         # Whichever window has the keyboard, Esc must stop the flicker.
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self._escape)
+        QShortcut(QKeySequence(Qt.Key.Key_P), self).activated.connect(self.buttons["pause"].click)
         self._arrange()
         self._show_channels()
 
@@ -103,10 +98,15 @@ class Console(QWidget):
             self.status.setText(" ".join(event.text.split()))
         elif isinstance(event, DecodingFrom):
             self._used = channel_names.shared(self._setup.info.channels, event.channels)
+            self._excluded = event.excluded
             self._show_channels()
+        elif isinstance(event, KeyboardState):
+            self._show_state(event)
+        elif isinstance(event, PossibleActions):
+            self.controls.allow(event.actions)
         elif isinstance(event, TrialStart):
-            self._history.begin_trial(event.onset_sample, event.cue)
-            self.evidence.begin(event.cue)
+            self._history.begin_trial(event.onset_sample, event.cue, event.labels)
+            self.evidence.begin(event.cue, event.labels)
             self.evidence_card.note.clear()
         else:
             self.figures.count(event)
@@ -119,9 +119,7 @@ class Console(QWidget):
     def _show_health(self) -> None:
         history, info = self._history, self._setup.info
         self.figures.show_stream(self._stream)
-        problem = self._stream.problem or (str(self._lock_on) if self._lock_on.overdue else "")
-        self.problem.setText(problem)
-        self.problem.setVisible(bool(problem))
+        self._show_problem()
         if history.stop < history.rate / 2:
             return
         samples = history.between(max(history.stop - round(_QUALITY_SECONDS * history.rate), 0), history.stop)
@@ -141,7 +139,7 @@ class Console(QWidget):
         lanes = [name for name in self._setup.info.channels if name in (*self._lanes, *self._used, picked)]
         self.traces.choose(lanes, self._used)
         self.head.mark(self._used, picked)
-        self.buttons["exclude_channel"].setEnabled(picked in self._used and len(self._used) > 1)
+        self.controls.follow_channels(self._used, self._excluded)
         self._show_detail()
 
     def _show_detail(self) -> None:
@@ -149,19 +147,23 @@ class Console(QWidget):
             if channel.name == self.channel.currentText():
                 self.detail.setText(describe(channel) + ("" if channel.name in self._used else "; not decoded"))
 
-    def _button(self, action: Action) -> QPushButton:
-        widget = theme.button(*_BUTTONS[action])
-        # A stray space bar must not repeat a block.
-        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        widget.clicked.connect(partial(self._command, action))
-        return widget
+    def _show_state(self, state: KeyboardState) -> None:
+        self._state = state
+        self.call.setText(describe_state(state))
+        self.call.setVisible(state.call is not None)
+        self.buttons["start"].setText("I am here" if state.call else "Start")
+        self._show_problem()
 
-    def _command(self, action: Action) -> None:
-        self._send(Command(action, self.channel.currentText() if action == "exclude_channel" else None))
+    def _show_problem(self) -> None:
+        """A run's state says what the source's health would, so that is for the monitor."""
+        state, overdue = self._state, str(self._lock_on) if self._lock_on.overdue else ""
+        problem = describe_state(state) if state.cause and not state.call else ""
+        self.problem.setText(problem or ("" if state.call else self._stream.problem) or overdue)
+        self.problem.setVisible(bool(self.problem.text()))
 
     def _escape(self) -> None:
         if self._setup.has_run:
-            self._command("stop")
+            self._send(Command("stop"))
         else:
             self.close()
 
@@ -176,7 +178,7 @@ class Console(QWidget):
         header.addWidget(self.learning)
         if setup.info.origin in _ORIGINS:
             header.addWidget(theme.label(_ORIGINS[setup.info.origin], "badge"))
-        self.problem.setWordWrap(True)
+        self.call.hide()
         self.problem.hide()
         panels = QGridLayout()
         panels.addWidget(self.traces, 0, 0)
@@ -189,6 +191,7 @@ class Console(QWidget):
         column = QVBoxLayout(self)
         column.setSpacing(8)
         column.addLayout(header)
+        column.addWidget(self.call)
         column.addWidget(self.problem)
         column.addLayout(panels, 1)
         if not setup.has_run:
@@ -204,13 +207,5 @@ class Console(QWidget):
             (figures.stream, 5),
         ):
             tiles.addWidget(tile, share)
-        controls = QHBoxLayout()
-        for action, widget in self.buttons.items():
-            if action == "exclude_channel":
-                controls.addSpacing(24)
-                controls.addWidget(self.channel)
-            elif action == "stop":
-                controls.addStretch()
-            controls.addWidget(widget)
         column.addLayout(tiles)
-        column.addLayout(controls)
+        column.addWidget(self.controls)

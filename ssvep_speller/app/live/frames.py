@@ -1,46 +1,25 @@
 """The frame loop: it joins the machine to the window, the markers, the triggers and the worker."""
 
 import gc
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
+from ssvep_speller.app.live.focus_keeper import FocusKeeper
 from ssvep_speller.app.live.logic.machine import SessionMachine
 from ssvep_speller.app.live.logic.presenter import KeySelected
-from ssvep_speller.app.live.messages import Command, FromWorker, SourceFault, ToWorker
+from ssvep_speller.app.live.messages import Command, FromWorker, ToWorker
 from ssvep_speller.app.live.worker.link import WorkerLink
 from ssvep_speller.app.spelling.composer import SendResult
 from ssvep_speller.core import lsl
 from ssvep_speller.core.errors import SpellerError
-from ssvep_speller.core.events import Note, Stop
+from ssvep_speller.core.events import KeyboardState, Note, Stop
 from ssvep_speller.stimulus.display import Display, Flip, KeyPress
 from ssvep_speller.stimulus.scene import Scene
 from ssvep_speller.stimulus.signals import FlipSignals
 
 RunMessage = FromWorker | ToWorker | KeySelected
-_FOCUS_LENT_SECONDS = 3.0  # For a send program that types into another window.
-_FOCUS_WATCHED_SECONDS = 15.0  # After the program has ended, for a window that it left opening.
-_FOCUS_INTERVAL = 0.25
-
-
-class _FocusKeeper:
-    """Takes the focus back from the send program, so that Esc works. At other times the operator may move it."""
-
-    def __init__(self, display: Display) -> None:
-        self._display = display
-        self._due = self._until = math.inf
-
-    def watch(self, time: float, messages: Iterable[RunMessage | SendResult]) -> None:
-        for message in messages:
-            if isinstance(message, KeySelected) and message.effects.send:
-                self._due, self._until = time + _FOCUS_LENT_SECONDS, math.inf
-            elif isinstance(message, SendResult):
-                self._due, self._until = time, time + _FOCUS_WATCHED_SECONDS
-        if self._due <= time <= self._until:
-            self._display.take_focus()
-            self._due = time + _FOCUS_INTERVAL
 
 
 @dataclass(frozen=True)
@@ -69,7 +48,7 @@ class FrameLoop:
             gc.enable()
             self.display.show(blank)
             # What the worker said just before a failure often explains it.
-            if notes := [message for message in pending if isinstance(message, Note | SourceFault)]:
+            if notes := [message for message in pending if isinstance(message, Note | KeyboardState)]:
                 with suppress(SpellerError):
                     self.between_flickers([*notes])
 
@@ -77,11 +56,12 @@ class FrameLoop:
         """Messages wait in `pending` for a still frame."""
         flip = Flip(lsl.now())
         answers: list[SendResult] = []
-        focus = _FocusKeeper(self.display)
+        focus = FocusKeeper(self.display)
         while True:
             messages = self.worker.receive()
             commands = [self._command(press) for press in self.display.key_presses()]
-            frame = self.machine.advance(flip.time, flip.dropped, [*messages, *answers, *commands])
+            faults = focus.faults(flip.time, messages)
+            frame = self.machine.advance(flip.time, flip.dropped, [*messages, *answers, *faults, *commands])
             answers = []
             pending += messages
             for message in self.machine.take_outbox():
@@ -93,8 +73,8 @@ class FrameLoop:
                 return
             flip = self.display.show(frame.scene, partial(self.signals.at_flip, frame.marker))
             if not frame.scene.flicker:
-                answers = self.between_flickers(taken := _taken(pending))
-                focus.watch(flip.time, [*taken, *answers])
+                answers = self.between_flickers(_taken(pending))
+                focus.take_back(flip.time, self.machine.state)
             if isinstance(frame.marker, Stop):
                 gc.collect()
 

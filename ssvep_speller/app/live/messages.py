@@ -4,17 +4,29 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from ssvep_speller.acquisition.quality import State
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.config.address import SourceAddress
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Ints
 from ssvep_speller.core.errors import SpellerError
-from ssvep_speller.core.events import BlockEnd, Discard, Note, OnsetOrigin, SessionDescription, Task, TrialRecord
+from ssvep_speller.core.events import (
+    BlockEnd,
+    Discard,
+    KeyboardState,
+    Note,
+    OnsetOrigin,
+    SessionDescription,
+    Task,
+    TrialRecord,
+)
 from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.decoding.interface import Decision, FitReport
 
-Action = Literal["start", "pause", "skip_rest", "repeat_block", "exclude_channel", "stop"]
+Action = Literal["start", "pause", "skip_rest", "repeat_block", "exclude_channel", "include_channel", "stop"]
+# What can keep the participant from the keyboard. Each has a rule in `availability.py`, and words in `wording.yaml`.
+Cause = Literal["paused", "no_eeg", "no_disk", "no_signal", "no_focus", "poor_signal", "no_response", "resting"]
 # After `Finish`: a device may take 10 s to let go, and a slow disk far longer over the samples held for it.
 CLOSING_SECONDS = 60.0
 NOT_CLOSED = (
@@ -25,7 +37,7 @@ NOT_CLOSED = (
 
 @dataclass(frozen=True)
 class Command:
-    """A button that the operator pressed. `channel` goes with `exclude_channel`."""
+    """A button that the operator pressed. `channel` goes with `exclude_channel` and `include_channel`."""
 
     action: Action
     channel: str | None = None
@@ -48,6 +60,7 @@ class WorkerConfig:
         markers: `uid` of the speller's marker stream.
         source_data: As `--source-data`.
         earlier_replay: The session, if any, that calibrated on other trials of the replayed file.
+        check_contact: Report the electrodes' `Contact` until it is accepted, before the signal check.
     """
 
     settings: Settings
@@ -60,6 +73,28 @@ class WorkerConfig:
     earlier_replay: tuple[str, ...]
     requirements: tuple[ModelRequirement, ...]
     console: bool
+    check_contact: bool = False
+
+
+@dataclass(frozen=True)
+class Contact:
+    """The name and state of each channel that is chosen for decoding. `usable` is whether any carries EEG."""
+
+    channels: tuple[tuple[str, State], ...]
+    usable: bool
+
+
+@dataclass(frozen=True)
+class ContactAccepted:
+    """The operator is content with the electrodes."""
+
+
+@dataclass(frozen=True)
+class BlockBegins:
+    """`task` is None for a rest. A lost source is waited for during `reconnect_timeout` seconds, which may be inf."""
+
+    task: Task | None
+    reconnect_timeout: float
 
 
 @dataclass(frozen=True)
@@ -78,6 +113,7 @@ class TrialRequest:
     cue: int | None
     seconds: float
     prior: tuple[float, ...] | None
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -100,6 +136,18 @@ class ScreenText:
     """What the participant's screen says, for the console."""
 
     text: str
+
+
+@dataclass(frozen=True)
+class PossibleActions:
+    """Which of the commands to the session would do something now, for the console's buttons."""
+
+    actions: frozenset[Action]
+
+
+@dataclass(frozen=True)
+class ConsoleHasFocus:
+    """Esc would reach the console. It says so several times a second, so that a frozen one is not relied on."""
 
 
 @dataclass(frozen=True)
@@ -162,9 +210,10 @@ class RefitNeeded:
 
 
 @dataclass(frozen=True)
-class SourceFault:
-    """Trials cannot go on, for this reason; None when they can again."""
+class Fault:
+    """A cause has arisen, for this reason; None when it is gone."""
 
+    cause: Cause
     reason: str | None
 
 
@@ -178,7 +227,11 @@ ToWorker = (
     | TrialRequest
     | PrepareModel
     | FitModel
+    | ContactAccepted
+    | BlockBegins
     | ScreenText
+    | PossibleActions
+    | KeyboardState
     | Finish
     | TrialRecord
     | BlockEnd
@@ -187,5 +240,15 @@ ToWorker = (
     | SessionDescription
 )
 FromWorker = (
-    WorkerStarted | TrialOutcome | TrialSaved | ModelReady | RefitNeeded | SourceFault | WorkerFailed | Note | Command
+    WorkerStarted
+    | TrialOutcome
+    | TrialSaved
+    | ModelReady
+    | RefitNeeded
+    | Fault
+    | WorkerFailed
+    | Note
+    | Command
+    | Contact
+    | ConsoleHasFocus
 )

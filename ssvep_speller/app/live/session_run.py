@@ -1,27 +1,28 @@
 """A live run from start to end: every part is started, and whatever happens, every part is ended."""
 
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 
 from ssvep_speller.acquisition.simulation.source import SimulatedSource, launch
+from ssvep_speller.app.calling.caller import Caller
 from ssvep_speller.app.console.progress import TerminalProgress
 from ssvep_speller.app.live.frames import FrameLoop, RunMessage
 from ssvep_speller.app.live.logic.machine import SessionMachine, SessionPlan
 from ssvep_speller.app.live.logic.presenter import KeySelected
 from ssvep_speller.app.live.logic.tasks import TextPrior
-from ssvep_speller.app.live.logic.wording import describe_fit, notice_of
-from ssvep_speller.app.live.messages import DisplayDelay, ModelReady, SourceFault, WorkerConfig, WorkerStarted
+from ssvep_speller.app.live.logic.wording import describe_fit, describe_state, notice_of
+from ssvep_speller.app.live.messages import DisplayDelay, ModelReady, WorkerConfig, WorkerStarted
 from ssvep_speller.app.live.setup.preparation import PreparedRun
+from ssvep_speller.app.live.still_screens import show_failure, wait_for_worker
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
 from ssvep_speller.app.spelling.composer import SendResult
 from ssvep_speller.app.spelling.text_store import TextStore
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.epochs import Origin
-from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.core.events import Discard, Note, SessionDescription, TrialRecord
+from ssvep_speller.core.errors import InputError, SpellerError, describe
+from ssvep_speller.core.events import Discard, KeyboardState, Note, SessionDescription, TrialRecord
 from ssvep_speller.language.prior import next_key_prior
 from ssvep_speller.library.description import describe_session
 from ssvep_speller.library.display_delay import onset_warnings, stored_delay
@@ -35,9 +36,6 @@ from ssvep_speller.stimulus.scene import Scene
 from ssvep_speller.stimulus.signals import FlipSignals
 from ssvep_speller.stimulus.triggers import Trigger, open_trigger
 
-# Beyond waiting for the source, the worker may have a large library to load.
-_START_MARGIN_SECONDS = 300.0
-
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -45,6 +43,7 @@ class RunOptions:
     source_data: tuple[str, ...]
     headless: bool
     console: bool
+    check_contact: bool = False
 
 
 class SessionRun:
@@ -107,14 +106,45 @@ class SessionRun:
                 stack.callback(self._simulation.stop)
             worker = stack.enter_context(start_worker(self._config(session, markers), self._say))
             display = stack.enter_context(open_display(run.layout, settings.display, self._options.headless))
-            if (started := self._wait_for(worker, display)) is None:
+            if display.sleep_warning:
+                self._say(display.sleep_warning)
+            if (started := wait_for_worker(run, worker, display, self._say)) is None:
                 return
-            remark = ", ".join(map(run.wording.text, self._measure(display, started.info.origin)))
-            self._machine = SessionMachine(self._plan(stack, started.info.origin, remark), display.rate)
+            remarks = self._measure(display, started.info.origin)
+            caller = run.caller(started.info.origin, self._say)
+            stack.callback(caller.close)
+            if self._spells and not caller.check():
+                remarks.append("no_sound")
+            plan = self._plan(stack, started.info.origin, ", ".join(map(run.wording.text, remarks)))
+            self._machine = machine = SessionMachine(plan, display.rate)
             self._begin(session, worker, display, started)
-            pending = partial(self._take_messages, session, trigger)
-            loop = FrameLoop(self._machine, display, worker, FlipSignals(markers, trigger), pending)
-            loop.run(Scene(run.layout.labels, notice=notice_of(run.wording, "saving")))
+            pending = partial(self._take_messages, session, trigger, caller)
+            loop = FrameLoop(machine, display, worker, FlipSignals(markers, trigger), pending)
+            try:
+                loop.run(Scene(run.layout.labels, notice=notice_of(run.wording, "saving")))
+            except Exception as error:
+                self._call_about(error, machine, worker, display, caller)
+                raise
+
+    @property
+    def _spells(self) -> bool:
+        return any(block.spec.task == "spell" for block in self._run.blocks)
+
+    def _call_about(
+        self, error: Exception, machine: SessionMachine, worker: WorkerLink, display: Display, caller: Caller
+    ) -> None:
+        """A run that ends in free spelling has no operator beside it, so its window stays until someone comes."""
+        run, last = self._run, machine.state
+        state = KeyboardState(cause="failed", reason=describe(error), call=last.call or "alert")
+        worker.send(state)
+        if not caller.allowed:
+            return
+        caller.follow(state)
+        timed_out = last.cause == "no_eeg" and run.settings.headset.give_up == "always"
+        alone = run.blocks[-1].spec.open_ended and not timed_out
+        if (alone or last.call == "alarm") and not self._options.headless:
+            self._say(describe_state(state))
+            show_failure(run, display, state, machine.typed)
 
     def _measure(self, display: Display, origin: Origin) -> list[str]:
         """Measure the screen, now that the worker has loaded. Returns the names of the remarks for the status line."""
@@ -144,22 +174,8 @@ class SessionRun:
             earlier_replay=run.earlier_replay,
             requirements=run.requirements,
             console=self._options.console,
+            check_contact=self._options.check_contact and not self._options.headless,
         )
-
-    def _wait_for(self, worker: WorkerLink, display: Display) -> WorkerStarted | None:
-        """Keep the window alive until the EEG flows. None if the operator gives up first."""
-        deadline = time.monotonic() + self._run.settings.headset.connect_timeout + _START_MARGIN_SECONDS
-        scene = Scene(self._run.layout.labels, notice=notice_of(self._run.wording, "getting_ready"))
-        while "stop" not in display.key_presses():
-            if time.monotonic() > deadline:
-                raise SpellerError("The decoding worker did not start. Run `speller doctor`.")
-            for message in worker.receive(0.1):
-                if isinstance(message, WorkerStarted):
-                    return message
-                if isinstance(message, Note):
-                    self._say(message.text)
-            display.show(scene)
-        return None
 
     def _plan(self, stack: ExitStack, origin: Origin, remark: str) -> SessionPlan:
         run = self._run
@@ -168,7 +184,7 @@ class SessionRun:
             spelling = block.settings.spelling
             if block.spec.task == "copy" and spelling.language_model:
                 priors[step] = partial(next_key_prior, load_model(spelling.language, run.layout), run.layout.labels)
-        if any(block.spec.task == "spell" for block in run.blocks):
+        if self._spells:
             text_store = run.text_store(self._library, origin, self._say)
             stack.callback(lambda: text_store.close(self._finished))
             self._text_store = text_store
@@ -217,7 +233,9 @@ class SessionRun:
             worker.send(note)
             self._say(note.text)
 
-    def _take_messages(self, session: Session, trigger: Trigger, pending: list[RunMessage]) -> list[SendResult]:
+    def _take_messages(
+        self, session: Session, trigger: Trigger, caller: Caller, pending: list[RunMessage]
+    ) -> list[SendResult]:
         for item in pending:
             if isinstance(item, TrialRecord) and self._options.headless:
                 self._progress.trial_ended(item)
@@ -228,8 +246,9 @@ class SessionRun:
                     self._text_store.recorded(item)
                 case Note():
                     self._say(item.text)
-                case SourceFault():
-                    self._say(item.reason or "The run goes on.")
+                case KeyboardState():
+                    self._say(describe_state(item))
+                    caller.follow(item)
                 case ModelReady(fresh=True):
                     self._fitted(session, item)
         if trigger.problem and not self._trigger_failed:

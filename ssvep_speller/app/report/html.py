@@ -11,6 +11,7 @@ from ssvep_speller.app.report import charts, facts, selections
 from ssvep_speller.app.report.channels import channel_rows
 from ssvep_speller.app.report.progress import progress_of
 from ssvep_speller.app.report.spectrum import spectra_of
+from ssvep_speller.app.report.states import state_rows
 from ssvep_speller.app.report.waveforms import compare_waveforms
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.errors import SpellerError
@@ -34,6 +35,7 @@ def write_report(session: Session, path: Path | None = None) -> Path:
         about=facts.facts_of(session, recording),
         spectra=recording and spectra_of(session, recording, results.records),
         channels=channel_rows(session, recording, results.records) if recording else [],
+        states=state_rows(recording) if recording else [],
         onset_origins=Counter(record.onset_origin for record in results.records if record.onset_origin),
         notes=Counter(event.text for event in events if isinstance(event, Note)),
         source_data=list(dict.fromkeys([*session.info.source_data, *(n for fit in fits for n in fit.source_data)])),

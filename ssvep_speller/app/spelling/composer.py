@@ -4,9 +4,15 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ssvep_speller.app.spelling.alarm_key import AlarmKey
+from ssvep_speller.app.spelling.pages import pages_of, urgent_keys
 from ssvep_speller.app.spelling.pause import Pause
+from ssvep_speller.app.spelling.prompts import KeyPrompt
 from ssvep_speller.config.editing import CLOSING, capitals, stem, typed_after
 from ssvep_speller.config.key_commands import (
+    ALARM,
     BACKSPACE,
     BLANK,
     CLEAR,
@@ -18,6 +24,7 @@ from ssvep_speller.config.key_commands import (
     SPACE,
     SPEAK,
     SUGGESTION,
+    URGENT,
     character,
 )
 from ssvep_speller.config.layout import Layout
@@ -39,12 +46,18 @@ _PAGE_READING = 3  # A new page takes as long to find one's way on as this many 
 
 @dataclass(frozen=True)
 class KeyEffects:
-    """What a selection asks of the world: text to speak, copy or send, and the trial whose selection it deleted."""
+    """What a selection asks of the world: text to speak, copy or send.
+
+    Attributes:
+        undoes: The trial whose selection it deleted.
+        alarm: True if it started the alarm, and False if it ended it.
+    """
 
     speak: str | None = None
     copy: str | None = None
     send: str | None = None
     undoes: int | None = None
+    alarm: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -72,14 +85,8 @@ class _Version:
     deleted: set[str] = field(default_factory=set)
 
 
-def pages_of(layout: Layout, settings: SpellingSettings) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The labels of both pages. If a send program is set and no key is called `send`, the last blank one is."""
-    labels = list(layout.labels + layout.second_page)
-    if settings.send_program:
-        labels = [SEND if label.lower() == SEND else label for label in labels]
-        if SEND not in labels and BLANK in labels:
-            labels[-1 - labels[::-1].index(BLANK)] = SEND
-    return tuple(labels[: len(layout)]), tuple(labels[len(layout) :])
+def _as_labels(phrases: Sequence[str]) -> list[str]:
+    return [f"{capitals(phrase.strip())} " for phrase in phrases]
 
 
 class TextComposer:
@@ -88,6 +95,8 @@ class TextComposer:
     Attributes:
         labels: What each key shows. A word or phrase ends in the space that it types; a dark key is `blank`.
         flickering: The targets that are lit.
+        urgent: The targets that stand out: the alarm, and the phrases that are spoken at once.
+        prompts: The only keys that are lit, in a pause or after the alarm key. The first is the one that leads on.
         reading_seconds: Time to add to the next gaze shift, for what is new on the keys.
     """
 
@@ -98,13 +107,17 @@ class TextComposer:
         model: LanguageModel | None,
         phrases: Sequence[str] = (),
         text: str = "",
+        urgent_phrases: Sequence[str] = (),
     ) -> None:
         self._layout = layout
         self._pages = pages_of(layout, settings)
         self._settings = settings
         self._model = model
-        self._phrases = [f"{capitals(phrase.strip())} " for phrase in phrases]
-        self._pause = Pause(layout, settings.pause_after)
+        alarms, self._urgent_keys = urgent_keys(layout, settings)
+        self._urgent_phrases = _as_labels(urgent_phrases)[: self._urgent_keys]
+        self._phrases = [label for label in _as_labels(phrases) if label not in self._urgent_phrases]
+        self._pause = pause = Pause(layout, settings.pause_after, alarms)
+        self._alarm = AlarmKey(layout, alarms[0], (pause.resume.target, pause.confirm.target)) if alarms else None
         self._versions = deque([_Version(text)], maxlen=_UNDO_DEPTH)
         self._second_page = False
         self._spoken_words: list[str] = []
@@ -113,6 +126,8 @@ class TextComposer:
         self._offered: list[str] = []
         self.labels: tuple[str, ...] = ()
         self.flickering: tuple[int, ...] = ()
+        self.urgent: tuple[int, ...] = ()
+        self.prompts: tuple[KeyPrompt, ...] = ()
         self.reading_seconds = 0.0
         self._show(turned=False)
 
@@ -124,11 +139,17 @@ class TextComposer:
     def paused(self) -> bool:
         return self._pause.prompt is not None
 
+    @property
+    def chose_pause(self) -> bool:
+        return self.paused and self._pause.chosen
+
     def prior(self) -> Floats | None:
         """(targets + 1,) for the next trial, the last for no key; None if all are equally likely."""
+        if self.prompts:
+            asked = np.zeros(len(self.labels))
+            asked[[prompt.target for prompt in self.prompts]] = [prompt.probability for prompt in self.prompts]
+            return np.append(asked, 1 - asked.sum())
         keys = evenly(len(self.labels), self.flickering)
-        if prompt := self._pause.prompt:
-            return with_no_key(keys, 1 - prompt.probability)
         away = _AWAY_AGAIN if self._pause.away_seconds else None
         if self._model is not None:
             version = self._versions[-1]
@@ -144,14 +165,18 @@ class TextComposer:
 
     def apply(self, trial: int, decision: Decision, seconds: float) -> KeyEffects:
         """Take the outcome of a trial that lasted `seconds`, gaze shift included, whether or not it selected a key."""
-        effects, page = KeyEffects(), self._second_page
-        if self.paused:
+        effects, page, alarm = KeyEffects(), self._second_page, self._alarm
+        if alarm and alarm.prompt:
+            effects = KeyEffects(alarm=alarm.answer(decision))
+        elif alarm and alarm.in_pause in self.prompts and alarm.in_pause.answered_by(decision):
+            alarm.press()
+        elif self.paused:
             self._pause.answer(decision)
         elif decision.target is None or decision.target not in self.flickering:
             self._pause.watch(False, seconds)
         else:
             self._pause.watch(True, seconds)
-            effects = self._press(self.labels[decision.target], trial, 1 - decision.confidence)
+            effects = self._press(decision.target, trial, 1 - decision.confidence)
         self._show(turned=page != self._second_page)
         return effects
 
@@ -160,13 +185,27 @@ class TextComposer:
         self._versions.append(_Version("", trial, SEND))
         self._show(turned=False)
 
-    def _press(self, label: str, trial: int, doubt: float) -> KeyEffects:
+    def resume(self) -> None:
+        """End the pause without a selection, as Enter does."""
+        self._pause.end()
+        self._show(turned=False)
+
+    def follow_alarm(self, sounding: bool) -> None:
+        """The alarm outlasts a block, and can be acknowledged from outside it."""
+        if self._alarm and self._alarm.sounding != sounding:
+            self._alarm.sounding, self._alarm.prompt = sounding, None
+            self._show(turned=False)
+
+    def _press(self, target: int, trial: int, doubt: float) -> KeyEffects:
+        label = self.labels[target]
         if label == BACKSPACE:
             return KeyEffects(undoes=self._undo())
         if label == SPEAK:
             return KeyEffects(speak=self._unspoken() or None)
         if label == PAUSE:
-            self._pause.begin()
+            self._pause.begin(chosen=True)
+        elif self._alarm and self._page[target] == ALARM:
+            self._alarm.press()
         elif label == PAGE:
             self._second_page = not self._second_page
         elif label == COPY:
@@ -183,6 +222,8 @@ class TextComposer:
             # A word, a phrase or a number is over, and letters are most likely next.
             if label in (CLEAR, SPACE) or label.endswith(" "):
                 self._second_page = False
+            if target in self.urgent:
+                return KeyEffects(speak=label.strip())
         return KeyEffects()
 
     def _undo(self) -> int | None:
@@ -208,28 +249,47 @@ class TextComposer:
         return self._last_spoken
 
     def _show(self, turned: bool) -> None:
-        before = self.labels
-        if prompt := self._pause.prompt:
-            self.labels = tuple(prompt.label if k == prompt.target else BLANK for k in range(len(self._layout)))
-            new = 0 if prompt.label in before else _PAGE_READING
+        before, self.prompts = self.labels, self._prompts()
+        if self.prompts:
+            lit = {prompt.target: prompt.label for prompt in self.prompts}
+            self.labels = tuple(lit.get(target, BLANK) for target in range(len(self._layout)))
+            self.urgent = tuple(prompt.target for prompt in self.prompts if prompt is not self._pause.prompt)
+            new = 0 if self.prompts[0].label in before else _PAGE_READING
         else:
             self.labels = self._keys()
+            marked = (ALARM,) * bool(self._alarm) + (URGENT,) * bool(self._urgent_keys)
+            self.urgent = tuple(k for k, label in enumerate(self._page) if label in marked and self.labels[k] != BLANK)
             new = _PAGE_READING * turned or sum(f"{word.upper()} " not in before for word in self._offered)
         self.flickering = tuple(target for target, label in enumerate(self.labels) if label != BLANK)
         self.reading_seconds = new * self._settings.reading_time
 
+    def _prompts(self) -> tuple[KeyPrompt, ...]:
+        alarm, pause = self._alarm, self._pause.prompt
+        if alarm and alarm.prompt:
+            return (alarm.prompt,)
+        if pause and alarm and alarm.in_pause.target != pause.target:
+            return pause, alarm.in_pause
+        return (pause,) if pause else ()
+
+    @property
+    def _page(self) -> tuple[str, ...]:
+        return self._pages[self._second_page] or self._pages[0]
+
     def _keys(self) -> tuple[str, ...]:
-        page = self._pages[self._second_page] or self._pages[0]
-        version = self._versions[-1]
+        page, version = self._page, self._versions[-1]
         self._prediction = Prediction()
         if self._model is not None and any(character(label).isalpha() for label in page):
             self._prediction = self._model.predict(version.text, dict.fromkeys(version.passed, 1 - UPTAKE))
         self._offered = self._suggestions(version)[: page.count(SUGGESTION)]
-        words, phrases = (f"{word.upper()} " for word in self._offered), iter(self._phrases)
+        fillings = {SUGGESTION: iter([f"{word.upper()} " for word in self._offered]), PHRASE: iter(self._phrases)}
+        if self._urgent_keys:
+            fillings[URGENT] = iter(self._urgent_phrases)
 
         def shown(label: str) -> str:
-            if label in (SUGGESTION, PHRASE):
-                return next(words if label == SUGGESTION else phrases, BLANK)
+            if label in fillings:
+                return next(fillings[label], BLANK)
+            if label == ALARM and self._alarm:
+                return self._alarm.label
             if label == PAGE and not self._layout.second_page:
                 return BLANK
             return f"{label} " if label in tuple(CLOSING) and version.label.endswith(" ") else label

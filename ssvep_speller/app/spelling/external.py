@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.errors import InputError, SpellerError
 
 POWERSHELL = ("powershell", "-NoProfile", "-NonInteractive", "-Command")
 READ_TEXT = (
@@ -18,6 +18,7 @@ READ_TEXT = (
     "$text = [IO.StreamReader]::new([Console]::OpenStandardInput(), [Text.Encoding]::UTF8).ReadToEnd(); "
 )
 START_SECONDS = 15.0
+PROGRAM_SECONDS = 30.0  # For a program that the operator has named.
 
 
 def first_installed(commands: Sequence[Sequence[str]], otherwise: str) -> list[str]:
@@ -25,6 +26,18 @@ def first_installed(commands: Sequence[Sequence[str]], otherwise: str) -> list[s
         if path := shutil.which(name):
             return [path, *arguments]
     raise SpellerError(otherwise)
+
+
+def find_program(program: Sequence[str], setting: str) -> list[str]:
+    """The full path and the arguments of the program that this setting of `spelling` names."""
+    name, *arguments = program
+    try:
+        return first_installed([[str(Path(name).expanduser()), *arguments]], "")
+    except SpellerError:
+        raise InputError(
+            f"spelling.{setting}: '{name}' is no program on this computer. "
+            "Give the program and each argument as items of a list, such as [python, send.py]."
+        ) from None
 
 
 class ExternalProgram:

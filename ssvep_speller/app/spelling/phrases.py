@@ -1,4 +1,4 @@
-"""The stored phrases of the second page."""
+"""The stored phrases."""
 
 from pathlib import Path
 
@@ -11,10 +11,10 @@ _LONGEST = 200
 _JOINERS = "\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"  # Part of the spelling in Persian and Indic scripts.
 
 
-def load_phrases(file: str, wording: Wording) -> tuple[str, ...]:
-    """The lines of a text file, or the wording's phrases if none is named."""
-    where = Path(file).expanduser() if file else "The phrases of display.wording"
-    text = read_text(where) if isinstance(where, Path) else wording.text("phrases")
+def load_phrases(file: str, wording: Wording, entry: str = "phrases") -> tuple[str, ...]:
+    """The lines of a text file, or of the wording's entry if none is named."""
+    where = Path(file).expanduser() if file else f"The {entry} of display.wording"
+    text = read_text(where) if isinstance(where, Path) else wording.text(entry)
     phrases = []
     for number, line in enumerate(text.split("\n"), 1):
         phrase = " ".join("".join(c if c.isprintable() or c in _JOINERS else " " for c in line).split())

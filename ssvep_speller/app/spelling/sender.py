@@ -2,28 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from queue import SimpleQueue
 
 from ssvep_speller.app.spelling.composer import SendResult
-from ssvep_speller.app.spelling.external import ExternalProgram, first_installed
+from ssvep_speller.app.spelling.external import PROGRAM_SECONDS, ExternalProgram, find_program
 from ssvep_speller.app.spelling.job_queue import JobQueue
-from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.errors import SpellerError
 
-SEND_SECONDS = 30.0
 _KEPT = "The text is kept."
-
-
-def find_program(program: Sequence[str]) -> list[str]:
-    """The program's full path, and its arguments."""
-    name, *arguments = program
-    try:
-        return first_installed([[str(Path(name).expanduser()), *arguments]], "")
-    except SpellerError:
-        raise InputError(
-            f"spelling.send_program: '{name}' is no program on this computer. "
-            "Give the program and each argument as items of a list, such as [python, send.py]."
-        ) from None
 
 
 class Sender:
@@ -55,7 +41,7 @@ class Sender:
                     f"Not sent: the EEG is simulated or replayed. To send it, set spelling.send_simulated. {_KEPT}"
                 )
             failure = "Cannot send: {}. " + _KEPT + " Check spelling.send_program."
-            self._program.run(find_program(program), text, SEND_SECONDS, failure, {})
+            self._program.run(find_program(program, "send_program"), text, PROGRAM_SECONDS, failure, {})
             sent = True
         except SpellerError as error:
             self._say(str(error))

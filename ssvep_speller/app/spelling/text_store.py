@@ -8,20 +8,20 @@ from functools import partial
 from pathlib import Path
 
 from ssvep_speller.app.spelling.clipboard import copy_to_clipboard
-from ssvep_speller.app.spelling.composer import KeyEffects, SendResult, TextComposer, pages_of
+from ssvep_speller.app.spelling.composer import KeyEffects, SendResult, TextComposer
 from ssvep_speller.app.spelling.job_queue import JobQueue
+from ssvep_speller.app.spelling.pages import pages_of, urgent_keys
 from ssvep_speller.app.spelling.phrases import load_phrases
 from ssvep_speller.app.spelling.sender import Sender
 from ssvep_speller.app.spelling.speech import Voice
 from ssvep_speller.calibration.plan import Block
-from ssvep_speller.config.key_commands import CLEAR, PHRASE, SEND, SPEAK
+from ssvep_speller.config.key_commands import ALARM, CLEAR, PHRASE, SEND, SPEAK
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.config.wording import Wording
-from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.lsl import pylsl
-from ssvep_speller.library.draft import DRAFT_FILE, read_draft, save_draft
+from ssvep_speller.library.draft import Draft
 from ssvep_speller.library.transcript import Transcript
 from ssvep_speller.library.words import language_of, learn_words, load_model
 
@@ -31,12 +31,12 @@ _CLOSING_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class _SpellingBlock:
-    """`draft_folder` is None if the block keeps no draft."""
+    """`draft` is None if the block keeps no draft."""
 
     composer: TextComposer
     settings: SpellingSettings
     voice: str
-    draft_folder: Path | None
+    draft: Draft | None
     transcript: Transcript = field(default_factory=Transcript)
 
 
@@ -62,7 +62,8 @@ class TextStore:
         self._say = say
         self._voice = Voice()
         self._sender = Sender(may_send, say)
-        self._draft = ""  # What was last given to the disk.
+        self._draft: Draft | None = None
+        self._saved = ""  # What was last given to the disk.
         self._blocks: list[_SpellingBlock] = []
         self.source_id = f"{SELECTIONS_STREAM_NAME}-{uuid.uuid4().hex}"
         lsl = pylsl()
@@ -78,13 +79,17 @@ class TextStore:
         model = load_model(settings.language, layout, self._folder) if settings.language_model else None
         language = language_of(settings.language, layout)
         self._tell_of_mismatches(settings, language, len(phrases))
-        if SPEAK in self._labels or settings.audio_feedback:
+        if SPEAK in self._labels or settings.audio_feedback or urgent_keys(layout, settings)[1]:
             self._speaking.add(self._voice.check)
-        text = self._restored(self._folder) if self._folder and block.spec.open_ended else None
-        draft_folder = None if text is None else self._folder
-        composer = TextComposer(layout, settings, model, phrases, text or "")
-        self._blocks.append(_SpellingBlock(composer, settings, language or settings.language, draft_folder))
-        self._draft = composer.text
+        text = None
+        if self._folder and block.spec.open_ended:
+            self._draft = self._draft or Draft(self._folder, self._say)
+            text = self._draft.restore()
+        urgent = load_phrases("", self._wording, "urgent_phrases")
+        composer = TextComposer(layout, settings, model, phrases, text or "", urgent)
+        draft = None if text is None else self._draft
+        self._blocks.append(_SpellingBlock(composer, settings, language or settings.language, draft))
+        self._saved = composer.text
         return composer
 
     def recorded(self, record: TrialRecord) -> None:
@@ -109,21 +114,23 @@ class TextStore:
     def update(self) -> list[SendResult]:
         """Bring the draft up to date, and give the send program's answers. Call it whenever no key flickers."""
         for block in self._blocks[-1:]:
-            if block.draft_folder and block.composer.text != self._draft:
-                self._draft = block.composer.text
-                self._saving.add(partial(save_draft, block.draft_folder, self._draft))
+            if block.draft and block.composer.text != self._saved:
+                self._saved = block.composer.text
+                self._saving.add(partial(block.draft.save, self._saved))
         return self._sender.take_results()
 
     def close(self, finished: bool) -> None:
         """Save the draft and learn the words that were typed. `finished` is whether the run ended as it should."""
         for block in self._blocks:
-            if block.draft_folder:
+            if block.draft:
                 # Without a key to clear it, a text that came back after every run could only grow.
                 text = "" if finished and CLEAR not in self._labels else block.composer.text
-                self._saving.add(partial(save_draft, block.draft_folder, text))
+                self._saving.add(partial(block.draft.save, text))
             if self._folder and block.settings.learn_words and block.settings.language_model:
                 words = " ".join(passage.new_words for passage in block.transcript.passages)
                 self._saving.add(partial(learn_words, self._folder, words))
+        if self._draft:
+            self._saving.add(self._draft.release)
         if not self._saving.finish(_CLOSING_SECONDS):
             self._say(f"Saving to {self._folder} is taking too long; the last text may be missing. Check the disk.")
         self._sender.close(_CLOSING_SECONDS)
@@ -145,14 +152,8 @@ class TextStore:
             self._say(f"{name} has no send key and no blank one, so nothing can be sent. The everyday layout has one.")
         elif not settings.send_program and SEND in map(str.lower, self._labels):
             self._say("The key labelled 'send' types that word, since spelling.send_program is not set.")
-
-    def _restored(self, folder: Path) -> str | None:
-        """None if a draft is there that could be neither read nor moved, and so must not be overwritten."""
-        try:
-            text = read_draft(folder)
-        except InputError as error:
-            self._say(str(error))
-            return None if (folder / DRAFT_FILE).exists() else ""
-        if text:
-            self._say("Restored the text of the last run.")
-        return text
+        if not urgent_keys(self._layout, settings)[0]:
+            if settings.alert_program:
+                self._say(f"{name} has no alarm key, so only the speller can call. The bedside layout has one.")
+            elif ALARM in map(str.lower, self._labels):
+                self._say("The key labelled 'alarm' types that word. To make it call, add `commands: [alarm]`.")

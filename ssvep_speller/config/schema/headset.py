@@ -32,7 +32,9 @@ class HeadsetSettings(Section):
     connect_timeout: float = Field(30.0, gt=0, le=3600)
     """Seconds to wait for the source at the start."""
     reconnect_timeout: float = Field(120.0, gt=0, le=86400)
-    """Seconds to wait for a lost source before the run ends."""
+    """Seconds to wait for a lost source, or for dead electrodes in an experiment, before the run ends."""
+    give_up: Literal["auto", "always"] = "auto"
+    """With `auto`, free spelling until Esc waits for ever instead. Setting `reconnect_timeout` makes it `always`."""
 
     @property
     def address(self) -> SourceAddress:

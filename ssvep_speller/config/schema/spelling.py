@@ -14,7 +14,12 @@ Language = Literal[
 ]  # fmt: skip
 
 # What only the operator may set, and no session stores, since it runs a program.
-OPERATOR_ONLY = {"spelling.send_program": (), "spelling.send_simulated": False}
+OPERATOR_ONLY = {
+    "spelling.send_program": (),
+    "spelling.send_simulated": False,
+    "spelling.alert_program": (),
+    "spelling.alert_simulated": False,
+}
 
 
 class SpellingSettings(Section):
@@ -30,9 +35,17 @@ class SpellingSettings(Section):
     """Path of a text file with one phrase per line, for the phrase keys. Empty means those of `display.wording`."""
     pause_after: float = Field(20.0, ge=1, le=3600)
     """Seconds without a selection after which the keyboard pauses by itself."""
+    alert_after: float = Field(60.0, ge=1, le=86400)
+    """Seconds for which the keyboard may stay in a pause that began by itself, before someone is called."""
+    longest_rest: float = Field(1800.0, ge=1, le=86400)
+    """Seconds for which it may stay in a pause that was chosen with the `pause` key, before someone is called."""
     audio_feedback: bool = False
     """Say each selected key aloud."""
     send_program: tuple[Annotated[str, Field(min_length=1)], ...] = ()
     """The program to which the `send` key hands the text, then its arguments. No protocol may set it."""
     send_simulated: bool = False
     """Send also when the EEG is simulated or replayed, to try the program out. No protocol may set it."""
+    alert_program: tuple[Annotated[str, Field(min_length=1)], ...] = ()
+    """The program that is given the reason for each alarm and alert, then its arguments. No protocol may set it."""
+    alert_simulated: bool = False
+    """Sound and run that program also when the EEG is simulated or replayed. No protocol may set it."""

@@ -16,10 +16,10 @@ from ssvep_speller.app.console.messages import (
     TrialStart,
 )
 from ssvep_speller.app.console.window import Console
-from ssvep_speller.app.live.messages import Command
+from ssvep_speller.app.live.messages import Command, PossibleActions
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
-from ssvep_speller.core.events import Discard, TrialRecord
+from ssvep_speller.core.events import Discard, KeyboardState, TrialRecord
 
 CHANNELS = ("Cz", "Pz", "PO3", "POz", "PO4", "O1", "Oz", "O2")
 LAYOUT = load_layout("grid5x8")
@@ -70,10 +70,29 @@ def pixels(widget):
 def test_every_button_sends_its_command(operator, qtbot):
     console = operator.console
     qtbot.mouseClick(console.head, LEFT, pos=console.head.centre_of("O1").toPoint())
+    operator.send(PossibleActions(frozenset(console.buttons)), redraws=0)
     for button in console.buttons.values():
         qtbot.mouseClick(button, LEFT)
     actions = [Command(action) for action in ("start", "pause", "skip_rest", "repeat_block")]
     assert operator.commands == [*actions, Command("exclude_channel", "O1"), Command("stop")]
+    operator.send(DecodingFrom(("Oz", "O2"), ("O1",)), PossibleActions(frozenset({"pause"})), redraws=0)
+    assert [action for action, button in console.buttons.items() if button.isEnabled()] == ["pause", "include_channel"]
+    qtbot.mouseClick(console.buttons["include_channel"], LEFT)
+    assert operator.commands[-1] == Command("include_channel", "O1")
+
+
+def test_it_shows_the_state_the_words_on_offer_and_all_of_a_long_warning(operator, qapp):
+    console, labels = operator.console, ("WATER ", *LAYOUT.labels[1:])
+    state = KeyboardState(cause="no_signal", reason="Check the cap. " * 20, call="alert")
+    operator.send(StatusLine("Flicker can cause seizures. " * 14), state, TrialStart(0, None, labels), redraws=1)
+    qapp.processEvents()
+    assert console.evidence.labels == labels
+    assert console.call.text().startswith("Alert: The electrodes give no signal. Check the cap.")
+    assert console.buttons["start"].text() == "I am here"
+    for label in (console.status, console.call):
+        assert label.height() >= label.heightForWidth(label.width()) > 1.5 * label.fontMetrics().height()
+    operator.send(KeyboardState(), redraws=1)
+    assert (console.call.isVisible(), console.problem.isVisible()) == (False, False)
 
 
 def test_escape_stops_the_run(operator, qtbot):
@@ -81,6 +100,10 @@ def test_escape_stops_the_run(operator, qtbot):
         operator.console.activateWindow()
     qtbot.keyClick(operator.console.channel, Qt.Key.Key_Escape)
     assert operator.commands == [Command("stop")]
+    operator.commands.clear()
+    operator.console.channel.showPopup()
+    qtbot.keyClick(operator.console.channel.view(), Qt.Key.Key_Escape)
+    assert set(operator.commands) == {Command("stop")}
 
 
 def test_only_a_decoded_channel_can_be_excluded_and_never_the_last(operator):

@@ -11,7 +11,7 @@ import pytest
 from harness.virtual_run import VirtualRun
 from ssvep_speller.calibration.rerun import rerun, restore_calibration
 from ssvep_speller.calibration.source_data import SourceData, gather
-from ssvep_speller.core.events import Fit, Note
+from ssvep_speller.core.events import Fit
 from ssvep_speller.library.folder import Library
 from tests.library.stored import import_session, noise_epochs
 
@@ -157,12 +157,11 @@ def test_a_method_that_needs_two_blocks_takes_them_from_two_sessions():
     assert (stored.calibration, len(stored.epochs)) == (None, 2)
 
 
-def test_a_channel_that_was_mended_after_the_calibration_costs_only_that_channel(speller):
+def test_a_channel_that_was_mended_after_the_calibration_is_decoded_from(speller):
     def unplugged(chunk):
         return replace(chunk, samples=np.where(np.arange(9)[:, None] == 7, np.nan, chunk.samples))
 
     run([CALIBRATE], tamper=unplugged).finish()
     session = run([COPY]).finish()
-    assert (len(fit_of(session).channels), session.results().accuracy >= 0.9) == (8, True)
-    assert any(isinstance(event, Note) and "left out" in event.text for event in session.events())
+    assert (len(fit_of(session).channels), session.results().accuracy >= 0.9) == (9, True)
     assert_decodes_again(speller, session)

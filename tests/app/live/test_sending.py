@@ -39,17 +39,20 @@ def validated(protocol, **own):
         {"spelling": {"send_program": ["other"]}},
         {"preset": "quick", "spelling.send_program": ["other"]},
         {"spelling.send_simulated": "yes"},
+        {"spelling.alert_program": "other"},
+        {"spelling.alert_simulated": "yes"},
     ],
 )
 def test_a_protocol_cannot_name_the_program(settings, in_step):
     step, top = ({"settings": settings}, {}) if in_step else ({}, settings)
-    with pytest.raises(InputError, match=r"a protocol may not set spelling\.send_"):
+    with pytest.raises(InputError, match=r"a protocol may not set spelling\.(send|alert)_"):
         validated(
             Protocol(settings=top, steps=[{"task": "spell", **step}]), spelling={"send_program": [sys.executable]}
         )
 
 
-def test_neither_can_its_own_preset_nor_a_layout_nor_a_session(tmp_path):
+@pytest.mark.parametrize("setting", ["send_program", "alert_program"])
+def test_neither_can_its_own_preset_nor_a_layout_nor_a_session(tmp_path, setting):
     (tmp_path / "other.yaml").write_text("spelling: {send_program: [other]}\nrows: [[A, send]]")
     with pytest.raises(InputError, match="not one of the presets"):
         Protocol(settings={"preset": str(tmp_path / "other.yaml")}, steps=[{"task": "spell"}]).base_settings()
@@ -57,14 +60,15 @@ def test_neither_can_its_own_preset_nor_a_layout_nor_a_session(tmp_path):
         load_layout(str(tmp_path / "other.yaml"))
     path = Library().create("spell", Settings(participant="anna"), load_layout("everyday")).folder / "session.json"
     stored = json.loads(path.read_text(encoding="utf-8"))
-    stored["settings"]["spelling"]["send_program"] = ["other"]
+    stored["settings"]["spelling"][setting] = ["other"]
     path.write_text(json.dumps(stored))
-    assert Library().sessions()[0].settings.spelling.send_program == ()
+    assert getattr(Library().sessions()[0].settings.spelling, setting) == ()
 
 
-def test_a_program_that_is_not_there_is_refused_before_the_run():
+@pytest.mark.parametrize("setting", ["send_program", "alert_program"])
+def test_a_program_that_is_not_there_is_refused_before_the_run(setting):
     with pytest.raises(InputError, match=r"'python send\.py' is no program"):
-        validated(Protocol(steps=[{"task": "spell"}]), spelling={"send_program": "python send.py"})
+        validated(Protocol(steps=[{"task": "spell"}]), spelling={setting: "python send.py"})
 
 
 @pytest.mark.live

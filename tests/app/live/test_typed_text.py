@@ -153,7 +153,7 @@ def test_sent_text_leaves_the_line_and_the_draft_but_not_the_results(anna, spell
     ],
 )
 def test_a_failure_to_send_is_told_to_both_and_keeps_the_text(spell, messenger, monkeypatch, then, as_person, told):
-    monkeypatch.setattr(sender, "SEND_SECONDS", 0.3 if "sleep" in then else 60)
+    monkeypatch.setattr(sender, "PROGRAM_SECONDS", 0.3 if "sleep" in then else 60)
     run = spell(["A", "send", "B"], changes=messenger(then), row="SEND, pause", as_person=as_person)
     assert "Your text could not be sent. It is still here." in run.prompts
     assert stopped(run).typed == "AB"

@@ -136,22 +136,26 @@ def test_a_gap_of_unknown_length_spoils_its_trial():
     assert spoiled.onset_sample < 1200 < spoiled.onset_sample + spoiled.samples
 
 
-@pytest.mark.parametrize(("until", "returns"), [(1800, True), (4500, False)])
-def test_a_channel_that_recovers_comes_back_if_most_of_the_calibration_has_it(speller, until, returns):
-    session = VirtualRun([CALIBRATE, COPY], {"timing.rest": 0}, spoil(0, until, [7], 187_500.0)).finish()
+@pytest.mark.parametrize(("until", "method"), [(1800, "auto"), (3500, "auto"), (3500, "plts+tdca")])
+def test_a_channel_that_recovers_comes_back_however_little_the_calibration_has_of_it(speller, until, method):
+    changes = {"timing.rest": 0, "decoding.method": method}
+    session = VirtualRun([CALIBRATE, COPY], changes, spoil(0, until, [7], 187_500.0)).finish()
     (fit,) = (event for event in session.events() if isinstance(event, Fit))
     assert any(isinstance(event, Note) and "left out" in event.text for event in session.events())
-    assert len(fit.channels) == 8 + returns
+    assert len(fit.channels) == 9
     assert session.results().accuracy >= 0.9
-    if returns:
+    if until == 1800:
         assert decoded_again(speller, session) == decisions(session.results().scored)
 
 
-def test_a_channel_that_the_operator_excluded_stays_out():
-    run = VirtualRun([CALIBRATE])
-    run.logic.leave_out("oz", "excluded by the operator")
-    (fit,) = (event for event in run.finish().events() if isinstance(event, Fit))
-    assert (len(fit.channels), "Oz" in fit.channels) == (8, False)
+def test_a_channel_that_the_operator_excluded_stays_out_until_they_take_it_back():
+    run = VirtualRun([{"task": "spell", "seconds": 12}], {"decoding.method": "fbcca", "decoding.window": 1})
+    for act in (lambda: run.logic.leave_out("oz", "excluded by the operator"), lambda: run.logic.include("OZ")):
+        for _ in range(300):
+            run.step()
+        act()
+    fits = [event.channels for event in run.finish().events() if isinstance(event, Fit)]
+    assert [(len(channels), "Oz" in channels) for channels in fits] == [(9, True), (8, False), (9, True)]
 
 
 def test_the_stored_display_delay_shifts_onsets():

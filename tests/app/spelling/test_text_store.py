@@ -63,12 +63,23 @@ def test_text_is_on_disk_without_closing_and_comes_back_until_it_is_cleared(tmp_
     crashed = Run(tmp_path / "anna").press(*"HIX", "backspace", "!")
     draft = tmp_path / "anna" / "draft.txt"
     wait_until(lambda: draft.exists() and draft.read_text() == "HI!")
+    crashed.store._draft.release()  # As the system does when a process dies.
     restored = Run(tmp_path / "anna").close()
     assert restored.composer.text == "HI!"
     assert "Restored" in restored.said[0]
     Run(tmp_path / "anna").press("page", "clear").close()
     assert not draft.exists()
     crashed.close()
+
+
+def test_two_spellers_for_one_person_keep_both_texts(tmp_path):
+    first = Run(tmp_path).press(*"HI")
+    second = Run(tmp_path).press(*"YO")
+    assert "Another speller" in second.said[0]
+    first.press("!").close()
+    second.close()
+    assert Run(tmp_path).close().composer.text == Run(tmp_path).close().composer.text == "HI! YO"
+    assert [path.name for path in tmp_path.glob("draft*")] == ["draft.txt"]
 
 
 def test_a_damaged_draft_does_not_stop_the_run(tmp_path):

@@ -35,6 +35,9 @@ class _LiveOptions:
     assignments: options.Set = None
     library: options.LibraryFolder = None
     console: Annotated[bool, Option("--console", help="Open the operator's console beside the run.")] = False
+    check_contact: Annotated[
+        bool, Option("--check-contact", help="First show the electrodes' contact, until Enter is pressed.")
+    ] = False
     headless: options.Headless = False
     as_json: options.Json = False
 
@@ -47,7 +50,8 @@ class _LiveOptions:
         from ssvep_speller.app.cli.live_run import run_live
         from ssvep_speller.app.live.session_run import RunOptions
 
-        chosen = RunOptions(task, tuple(self.source_data or protocol.source_data), self.headless, self.console)
+        source_data = tuple(self.source_data or protocol.source_data)
+        chosen = RunOptions(task, source_data, self.headless, self.console, self.check_contact)
         run_live(protocol, settings, self.library, chosen, output, resume)
 
     def run_steps(self, task: str, calibrate: int, *steps: dict[str, Any], **protocol: Any) -> None:

@@ -2,17 +2,36 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from ssvep_speller.app.live.logic.presenter import Frame, KeySelected, RepeatBlock, Script, Stopped, TrialPresenter
+from ssvep_speller.app.live.logic.free_spelling import FreeSpellingScript
+from ssvep_speller.app.live.logic.presenter import (
+    Frame,
+    KeySelected,
+    RepeatBlock,
+    Script,
+    SignalLost,
+    Stopped,
+    TrialPresenter,
+)
 from ssvep_speller.app.live.logic.tasks import BlockScript, TextPrior
 from ssvep_speller.app.live.logic.wording import describe_block, describe_fit, notice_of
-from ssvep_speller.app.live.messages import FromWorker, PrepareModel, ScreenText, ToWorker
+from ssvep_speller.app.live.messages import (
+    Action,
+    BlockBegins,
+    FromWorker,
+    PossibleActions,
+    PrepareModel,
+    ScreenText,
+    ToWorker,
+)
 from ssvep_speller.app.spelling.composer import SendResult, TextComposer
 from ssvep_speller.calibration.plan import Block
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.wording import Wording, english
-from ssvep_speller.core.events import BlockEnd, Discard
+from ssvep_speller.core.errors import SpellerError
+from ssvep_speller.core.events import BlockEnd, Discard, KeyboardState, Note
 from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.stimulus.scene import Notice, Scene
 
@@ -25,7 +44,7 @@ class SessionPlan:
         blocks: Those still to do.
         composer_for: Called as a block of free spelling begins.
         priors: By step, the language prior of copy-spelling where it is on.
-        warn: Ask for the seizure warning to be acknowledged first.
+        warn: Someone can see the screen and press Enter, so the seizure warning and a last alarm wait for that.
         may_repeat: Whether calibration trials may be repeated for dropped frames.
         replayed: The stimulus that evoked the EEG, if that is replayed from a file.
         remark: Shown in the status line throughout.
@@ -44,27 +63,47 @@ class SessionPlan:
 
 
 class SessionMachine:
-    """`finished` turns true when the whole plan has been run, as opposed to stopped."""
+    """
+    Attributes:
+        finished: Turns true when the whole plan has been run, as opposed to stopped.
+        state: As last put in the outbox.
+        typed: The text that was last on the screen.
+    """
 
     def __init__(self, plan: SessionPlan, frame_rate: float) -> None:
         self.finished = False
+        self.state = KeyboardState()
+        self.typed = ""
         self._plan = plan
         self._presenter = TrialPresenter(plan.layout, frame_rate, plan.first_trial, plan.wording, plan.replayed)
         self._script = self._run()
         self._calibration_summary = ""
         self._rewound_to = 0
+        self._scripts: dict[int, BlockScript] = {}
+        self._actions: frozenset[Action] = frozenset()
 
     @property
     def paused(self) -> bool:
-        return self._presenter.paused
+        return self._presenter.availability.holds("paused")
 
     def advance(self, time: float, dropped: int, messages: Iterable[FromWorker | SendResult]) -> Frame | None:
         """Given when the last frame appeared and what has happened since, the next frame; None at the end."""
-        self._presenter.time = time
-        self._presenter.dropped += dropped
+        presenter = self._presenter
+        presenter.time = time
+        presenter.dropped += dropped
         for message in messages:
-            self._presenter.receive(message)
-        return next(self._script, None)
+            presenter.receive(message)
+        presenter.availability.advance(time)
+        frame = next(self._script, None)
+        if (state := presenter.availability.state) != self.state:
+            presenter.outbox.append(state)
+            self.state = state
+        if frame and not frame.scene.flicker:
+            self.typed = frame.scene.typed
+            if (actions := self._possible_actions()) != self._actions:
+                presenter.outbox.append(PossibleActions(actions))
+                self._actions = actions
+        return frame
 
     def take_outbox(self) -> list[ToWorker | KeySelected]:
         messages, self._presenter.outbox = self._presenter.outbox, []
@@ -72,7 +111,6 @@ class SessionMachine:
 
     def _run(self) -> Script[None]:
         blocks = self._plan.blocks
-        scripts: dict[int, BlockScript] = {}
         position, warned = 0, not self._plan.warn
         warning = notice_of(self._plan.wording, "warning")
         fitted = [block for block in blocks if block.decodes] or [b for b in blocks if b.spec.task != "rest"][-1:]
@@ -80,20 +118,45 @@ class SessionMachine:
             self._presenter.outbox.append(PrepareModel(self._presenter.model_for(block.settings)))
         while position < len(blocks):
             try:
+                self._begin(blocks[position])
                 if not warned:
                     yield from self._presenter.notice(lambda _: warning, None, rest=False)
                     warned = True
-                yield from self._block(position, scripts)
+                yield from self._block(position)
                 position += 1
             except RepeatBlock:
-                position = self._rewind(position, scripts)
+                position = self._rewind(position)
+            except SignalLost as lost:
+                yield from self._give_up(position, str(lost))
+                return
             except Stopped:
                 # Free spelling without an end of its own is meant to be ended like this.
                 self.finished = warned and blocks[position].spec.open_ended
                 return
         self.finished = True
+        if self._plan.warn and self._presenter.availability.alarm:
+            with suppress(Stopped, RepeatBlock):
+                yield from self._presenter.notice(lambda _: notice_of(self._plan.wording, "alarm"), None, rest=False)
 
-    def _block(self, position: int, scripts: dict[int, BlockScript]) -> Script[None]:
+    def _begin(self, block: Block) -> None:
+        headset, alone = block.settings.headset, block.spec.open_ended
+        self._presenter.signal_timeout = math.inf if alone else headset.reconnect_timeout
+        timeout = math.inf if alone and headset.give_up == "auto" else headset.reconnect_timeout
+        self._presenter.outbox.append(BlockBegins(None if block.spec.task == "rest" else block.spec.task, timeout))
+
+    def _give_up(self, position: int, reason: str) -> Script[None]:
+        """Nothing may learn from a calibration whose electrodes died, so all its block is discarded."""
+        presenter = self._presenter
+        reason += f" Gave up after {presenter.signal_timeout:g} s (headset.reconnect_timeout)."
+        if self._plan.blocks[position].spec.task != "calibration":
+            presenter.outbox.append(Note(text=reason))
+            return
+        if trials := tuple(self._scripts[position].trials):
+            presenter.outbox.append(Discard(trials=trials, reason="the electrodes died during this calibration"))
+            yield Frame(Scene(self._plan.layout.labels))
+        raise SpellerError(f"The calibration is refused. {reason}")
+
+    def _block(self, position: int) -> Script[None]:
         plan, presenter = self._plan, self._presenter
         block = plan.blocks[position]
         title = describe_block(block, plan.wording)
@@ -104,19 +167,21 @@ class SessionMachine:
         else:
             if block.rest_before and position:
                 yield from self._rest(block.rest_before, plan.wording.text("rest_next", block=title))
+            presenter.availability.enter("free" if block.spec.task == "spell" else "cued")
             if block.decodes:
                 yield from presenter.fit(block.settings, keyboard)
             presenter.outbox.append(ScreenText(status))
-            script = scripts[position] = BlockScript(presenter, plan.layout, block, status)
-            if block.spec.task == "calibration":
-                yield from script.calibrate(plan.may_repeat)
-            elif block.spec.task == "copy":
-                yield from script.copy(plan.priors.get(block.step))
-            else:
+            kind = FreeSpellingScript if block.spec.task == "spell" else BlockScript
+            script = self._scripts[position] = kind(presenter, plan.layout, block, status)
+            if isinstance(script, FreeSpellingScript):
                 composer = plan.composer_for(block)
                 # Making it takes a moment, which must not come out of the first gaze shift.
                 yield Frame(Scene(composer.labels, composer.flickering, typed=composer.text, status=status))
                 yield from script.spell(composer)
+            elif block.spec.task == "copy":
+                yield from script.copy(plan.priors.get(block.step))
+            else:
+                yield from script.calibrate(plan.may_repeat)
         presenter.outbox.append(BlockEnd(step=block.step, block=block.index))
         following = next((later for later in plan.blocks[position + 1 :] if later.spec.task != "rest"), None)
         if block.spec.task == "calibration" and (following is None or following.decodes):
@@ -135,13 +200,29 @@ class SessionMachine:
 
         yield from self._presenter.notice(notice, seconds)
 
-    def _rewind(self, position: int, scripts: dict[int, BlockScript]) -> int:
-        """Discard the block under way or, in the rest after one, that block. Free spelling is never discarded."""
-        latest = max((place for place, script in scripts.items() if script.trials), default=None)
+    def _possible_actions(self) -> frozenset[Action]:
+        presenter, state = self._presenter, self.state
+        actions: set[Action] = {"stop", "start" if self.paused else "pause"}
+        if not presenter.availability.stops_flicker:
+            actions.update(presenter.ends_notice)
+        if state.call or state.cause == "resting":
+            actions.add("start")
+        if self._to_repeat() is not None:
+            actions.add("repeat_block")
+        return frozenset(actions)
+
+    def _to_repeat(self) -> int | None:
+        """The block under way or, in the rest after one, that block. Free spelling is never discarded."""
+        latest = max((place for place, script in self._scripts.items() if script.trials), default=None)
         # A second click must not reach further back than the first.
         if latest is None or latest < self._rewound_to or self._plan.blocks[latest].spec.task == "spell":
+            return None
+        return latest
+
+    def _rewind(self, position: int) -> int:
+        if (latest := self._to_repeat()) is None:
             return position
-        trials = tuple(scripts.pop(latest).trials)
+        trials = tuple(self._scripts.pop(latest).trials)
         self._presenter.outbox.append(Discard(trials=trials, reason="block repeated by the operator"))
         self._rewound_to = latest
         return latest

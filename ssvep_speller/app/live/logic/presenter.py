@@ -9,15 +9,18 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from ssvep_speller.app.live.logic.wording import notice_of
+from ssvep_speller.app.live.logic.availability import Availability
+from ssvep_speller.app.live.logic.requests import OperatorRequests
+from ssvep_speller.app.live.logic.wording import notice_of, state_notice
 from ssvep_speller.app.live.messages import (
+    Action,
     Command,
+    Fault,
     FitModel,
     FromWorker,
     ModelReady,
     RefitNeeded,
     ScreenText,
-    SourceFault,
     ToWorker,
     TrialOutcome,
     TrialRequest,
@@ -78,6 +81,10 @@ class RepeatBlock(Exception):
     """The operator wants the block from its start."""
 
 
+class SignalLost(Exception):
+    """The electrodes have been dead for as long as the block may wait. Its text is the reason."""
+
+
 T = TypeVar("T")
 Script = Generator[Frame, None, T]
 
@@ -88,6 +95,9 @@ class TrialPresenter:
         time: When the last frame appeared.
         dropped: Flicker frames dropped so far.
         refit_needed: Whether the model needs fitting before the next trial.
+        signal_timeout: Seconds to wait for dead electrodes.
+        attended: Whether Enter has asked for the keyboard since free spelling last looked.
+        ends_notice: The commands that would end the words on the screen.
     """
 
     def __init__(
@@ -97,6 +107,11 @@ class TrialPresenter:
         self.time = 0.0
         self.dropped = 0
         self.refit_needed = False
+        self.signal_timeout = math.inf
+        self.attended = False
+        self.ends_notice: tuple[Action, ...] = ()
+        self.availability = Availability()
+        self.requests = OperatorRequests(self.availability)
         self.lock_on = LockOn()
         self.outbox: list[ToWorker | KeySelected] = []
         self._layout = layout
@@ -108,9 +123,6 @@ class TrialPresenter:
         self._saved = -1
         self._send_results: list[bool] = []
         self._ready: ModelReady | None = None
-        self._fault: str | None = None
-        self._stopping = self._paused = self._repeating = False
-        self._go_on: str | None = None
 
     def receive(self, message: FromWorker | SendResult) -> None:
         match message:
@@ -124,31 +136,14 @@ class TrialPresenter:
                 self._send_results.append(message.sent)
             case RefitNeeded():
                 self.refit_needed = True
-            case SourceFault():
-                self._fault = message.reason
-            case Command(action="stop"):
-                self._stopping = True
-            case Command(action="pause"):
-                self._paused = True
-            case Command(action="start") if self._paused:
-                self._paused = False
-            case Command(action="start" | "skip_rest"):
-                self._go_on = message.action
-            case Command(action="repeat_block"):
-                self._repeating = True
-
-    @property
-    def paused(self) -> bool:
-        return self._paused
+            case Fault():
+                self.availability.set(message.cause, message.reason)
+            case Command():
+                self.requests.take(message.action, self.time)
 
     @property
     def interruption(self) -> str | None:
-        """Why the flicker must stop now, if it must."""
-        if self._stopping:
-            return "stopped by the operator"
-        if self._paused or self._repeating:
-            return "paused by the operator" if self._paused else "block repeated by the operator"
-        return self._fault
+        return self.requests.interruption
 
     def stimulus(self, settings: Settings) -> Stimulus:
         return self._layout.stimulus(settings.display, self._frame_rate)
@@ -163,17 +158,22 @@ class TrialPresenter:
 
     def checkpoint(self, scene: Scene) -> Script[None]:
         """Between trials: wait out a pause or a fault, and act on a request to stop or repeat."""
-        held = None
-        while not self._stopping and (self._paused or self._fault):
-            notice = notice_of(self.wording, "waiting" if self._fault else "paused", reason=self._fault)
-            held = self._announce(notice, held)
+        availability, requests = self.availability, self.requests
+        held, signal_at = None, self.time
+        while not requests.stopping and availability.stops_flicker:
+            if availability.cause != "no_signal":
+                signal_at = self.time
+            elif self.time > signal_at + self.signal_timeout:
+                raise SignalLost(availability.state.reason)
+            held = self._announce(state_notice(availability.state, self.wording), held, scene.typed)
             yield Frame(held)
-        if self._stopping:
+        if requests.stopping:
             raise Stopped
         if held:
             self.outbox.append(ScreenText(scene.status))
-        if self._repeating:
-            self._repeating = False
+        self.attended, requests.attending = self.attended or requests.attending, False
+        if requests.repeating:
+            requests.repeating = False
             raise RepeatBlock
 
     def hold(self, scene: Scene, seconds: float) -> Script[None]:
@@ -189,20 +189,25 @@ class TrialPresenter:
     def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
         """Show words, given the seconds left, until the time is up or the operator goes on."""
         until = math.inf if seconds is None else self.time + seconds
-        self._go_on, scene = None, None
-        while self._due_before(until) and self._go_on not in ("start", "skip_rest" if rest else "start"):
-            if self.interruption:
-                yield from self.checkpoint(Scene(self._layout.labels))
-                scene = None
-            scene = self._announce(words(until - self.time), scene)
-            yield Frame(scene)
+        self.availability.enter("rest")
+        self.requests.go_on, scene = None, None
+        self.ends_notice = ("start", "skip_rest") if rest else ("start",)
+        try:
+            while self._due_before(until) and self.requests.go_on not in self.ends_notice:
+                if self.interruption:
+                    yield from self.checkpoint(Scene(self._layout.labels))
+                    scene = None
+                scene = self._announce(words(until - self.time), scene)
+                yield Frame(scene)
+        finally:
+            self.ends_notice = ()
 
     def present(
         self, request: TrialRequest, scene: Scene, gaze_shift: float, feedback: float = 0.0
     ) -> Script[PresentedTrial]:
         """Cue and flicker. A selection marked in `scene` stays for the first `feedback` seconds of the cue."""
         started, trial, still = self.time, request.trial, replace(scene, selected=None)
-        self.outbox.append(request)
+        self.outbox.append(replace(request, labels=scene.labels))
         yield Frame(scene if feedback else still, self._cue_marker(request, scene, gaze_shift))
         yield from self.hold(scene, started + min(feedback, gaze_shift / 2) - self.time)
         yield from self.hold(still, started + gaze_shift - self.time)
@@ -238,6 +243,8 @@ class TrialPresenter:
         if not (presented.broken_off or (yield from self._wait(lambda: self.has_outcome(trial), scene))):
             return TrialOutcome(trial, problem=self.interruption)
         outcome = self._outcomes.pop(trial, TrialOutcome(trial))
+        if not (presented.broken_off or outcome.problem):
+            self.availability.got_through()
         # Answers to trials that were broken off may still have come in.
         self._outcomes = {later: kept for later, kept in self._outcomes.items() if later > trial}
         return replace(outcome, decision=None, problem=presented.broken_off) if presented.broken_off else outcome
@@ -252,7 +259,7 @@ class TrialPresenter:
         No key flickers meanwhile, as the program may take the focus away from Esc.
         """
         while not self._send_results:
-            if self._stopping:
+            if self.requests.stopping:
                 raise Stopped
             yield Frame(scene)
         return self._send_results.pop()
@@ -260,9 +267,10 @@ class TrialPresenter:
     def fit(self, settings: Settings, scene: Scene) -> Script[ModelReady]:
         self._ready, self.refit_needed = None, False
         self.outbox.append(self.model_for(settings))
-        began, waiting = self.time, Scene(self._layout.labels, notice=notice_of(self.wording, "fitting"))
+        began = self.time
+        waiting = Scene(self._layout.labels, typed=scene.typed, notice=notice_of(self.wording, "fitting"))
         while (ready := self._take_ready()) is None:
-            if self._stopping:
+            if self.requests.stopping:
                 raise Stopped
             if self.time > began + _FIT_TIMEOUT:
                 raise SpellerError("Fitting the decoder took too long. Use fewer source data or another method.")
@@ -273,7 +281,7 @@ class TrialPresenter:
         """False if the operator stopped the run, and the worker did not answer soon after."""
         began = self.time
         while not answered():
-            if self._stopping and self.time > began + _LATE_SECONDS:
+            if self.requests.stopping and self.time > began + _LATE_SECONDS:
                 return False
             if self.time > began + _OUTCOME_TIMEOUT:
                 raise SpellerError(
@@ -291,11 +299,13 @@ class TrialPresenter:
         """Whether the next frame comes before the refresh that is nearest to `time`."""
         return self.time + 1.5 * self._period < time
 
-    def _announce(self, notice: Notice, shown: Scene | None) -> Scene:
-        if shown and shown.notice == notice:
+    def _announce(self, notice: Notice, shown: Scene | None, typed: str = "") -> Scene:
+        call = self.availability.state.call
+        if shown and (shown.notice, shown.call) == (notice, call):
             return shown
-        self.outbox.append(ScreenText(f"{notice.title}. {notice.body}".strip()))
-        return Scene(self._layout.labels, notice=notice)
+        # The console has a line of its own for the state.
+        self.outbox.append(ScreenText("" if self.availability.stops_flicker else f"{notice.title}. {notice.body}"))
+        return Scene(self._layout.labels, typed=typed, notice=notice, call=call)
 
     def _cue_marker(self, request: TrialRequest, scene: Scene, seconds: float) -> Cue:
         return Cue(

@@ -1,21 +1,17 @@
-"""One block of each task, as a script for the presenter."""
+"""A block of calibration or copy-spelling as a script for the presenter, and what all blocks share."""
 
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from ssvep_speller.app.live.logic.presenter import KeySelected, PresentedTrial, RepeatBlock, Script, TrialPresenter
+from ssvep_speller.app.live.logic.presenter import PresentedTrial, Script, TrialPresenter
 from ssvep_speller.app.live.messages import TrialOutcome, TrialRequest
-from ssvep_speller.app.spelling.composer import TextComposer
-from ssvep_speller.app.spelling.pace import GazeShiftPace
 from ssvep_speller.calibration.plan import Block
-from ssvep_speller.config.editing import is_typed
 from ssvep_speller.config.key_commands import BACKSPACE, character
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Note, Task, TrialRecord, as_stored
-from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.stimulus.scene import Scene
 
 # A cue is given up after this many spoiled trials, so that a bad electrode cannot hold a block for ever.
@@ -24,10 +20,12 @@ _ATTEMPTS = 4
 # Likewise a text that must be right is given up after this many trials per character.
 _TRIALS_PER_CHARACTER = 6
 _SPARE_TRIALS = 10
-# Until the decoder has locked on, a person may try in vain, so the keyboard waits this many times as long to pause.
-_PATIENCE_WHILE_LEARNING = 3
 
 TextPrior = Callable[[str], Floats]
+
+
+def most_trials(characters: int) -> int:
+    return _TRIALS_PER_CHARACTER * characters + _SPARE_TRIALS
 
 
 class BlockScript:
@@ -90,7 +88,7 @@ class BlockScript:
             return replace(self._scene, prompt=prompt, position=position, typed=line, progress=position / len(cues))
 
         counted = 0
-        while position < len(cues) and counted < _TRIALS_PER_CHARACTER * len(cues) + _SPARE_TRIALS:
+        while position < len(cues) and counted < most_trials(len(cues)):
             yield from self._ready(view())
             cue = labels.index(BACKSPACE) if spec.correction and len(typed) > position else cues[position]
             before = text() if spec.correction else "".join(letters[:position])
@@ -115,74 +113,9 @@ class BlockScript:
             yield from self._presenter.saved(request.trial, waiting)
             yield from self._presenter.hold(replace(view(), selected=selected, wrong=selected != cue), feedback)
 
-    def spell(self, composer: TextComposer) -> Script[None]:
-        presenter, spec = self._presenter, self._block.spec
-        spent, selected, problem, pace = 0.0, None, None, GazeShiftPace(self._timing)
-        news = ""  # Of the last sending; it stays until the next selection.
-        recorded: str | None = None  # The text as the last record has it.
-        while not (spec.intend and self._has_typed(spec.intend, composer.text)):
-            if spec.seconds and spent >= spec.seconds:
-                return
-            if spec.intend and len(self.trials) > _TRIALS_PER_CHARACTER * len(spec.intend) + _SPARE_TRIALS:
-                presenter.outbox.append(Note(text=f"The intended text was not typed in {len(self.trials)} trials."))
-                return
-            prompt = self._prompt(composer, problem) or news
-            scene = replace(
-                self._scene, labels=composer.labels, active=composer.flickering, prompt=prompt, typed=composer.text
-            )
-            try:
-                yield from self._ready(scene)
-            except RepeatBlock:
-                presenter.outbox.append(Note(text="Free spelling is not repeated, so that its text stays."))
-                continue
-            start_text, paused = None if composer.text == recorded else composer.text, composer.paused
-            shown = yield from presenter.present(
-                self._request("spell", None, composer.prior()),
-                replace(scene, selected=selected if spec.feedback else None),
-                pace.gaze_shift + composer.reading_seconds,
-                self._timing.feedback,
-            )
-            outcome = yield from presenter.outcome(shown, scene)
-            selected, key, undoes, problem = None, None, None, outcome.problem
-            spent += presenter.time - shown.started
-            if not shown.broken_off:
-                # A spoiled trial counts as looking away, so that the keyboard pauses when the headset is off.
-                decision = outcome.decision or Decision(None, 0.0, shown.flicker_seconds)
-                selected = decision.target
-                key = None if selected is None else composer.labels[selected]
-                patience = _PATIENCE_WHILE_LEARNING if outcome.locked_on is False else 1
-                effects = composer.apply(shown.request.trial, decision, (presenter.time - shown.started) / patience)
-                undoes = effects.undoes
-                pace.follow(None if paused else outcome.arrival, deletes=undoes is not None)
-            recorded = composer.text
-            self._record(shown, outcome, key=key, typed=recorded, undoes=undoes, start_text=start_text, paused=paused)
-            yield from presenter.saved(shown.request.trial, scene)
-            if key is not None:
-                presenter.outbox.append(KeySelected(key, composer.text, effects))
-                news = (yield from self._send(composer, shown.request.trial, scene)) if effects.send else ""
-
-    def _send(self, composer: TextComposer, trial: int, scene: Scene) -> Script[str]:
-        """Wait for the send program, and return what to tell the participant."""
-        wording = self._presenter.wording
-        if not (yield from self._presenter.sent(replace(scene, prompt=wording.text("sending"), active=()))):
-            return wording.text("not_sent")
-        composer.sent(trial)
-        return wording.text("sent")
-
-    def _prompt(self, composer: TextComposer, problem: str | None) -> str:
-        wording = self._presenter.wording
-        if composer.paused:
-            label = composer.labels[composer.flickering[0]]
-            return wording.text(f"look_at_{label}", key=wording.caption(label))
-        return wording.text("no_selection", reason=problem) if problem else ""
-
     def _give_up(self, cue: int, problem: str) -> None:
         text = f"Key '{self._layout.labels[cue]}' is skipped after {_ATTEMPTS} spoiled trials: {problem}."
         self._presenter.outbox.append(Note(text=text))
-
-    def _has_typed(self, intend: str, text: str) -> bool:
-        """Without a backspace key an error stands, so the length decides."""
-        return is_typed(intend, text) or (BACKSPACE not in self._layout.labels and len(text) >= len(intend))
 
     def _ready(self, scene: Scene) -> Script[None]:
         yield from self._presenter.checkpoint(scene)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import JsonValue
 
 from ssvep_speller.acquisition.simulation.typist import check_typable
+from ssvep_speller.app.calling.caller import Caller
 from ssvep_speller.app.live.messages import ModelRequirement
 from ssvep_speller.app.live.setup.replay import ReplayFile, open_replay, trials_played
 from ssvep_speller.app.live.setup.resume import (
@@ -73,11 +74,17 @@ class PreparedRun:
 
     def text_store(self, library: Library, origin: Origin, say: Callable[[str], None]) -> TextStore:
         """Only a person who is really typing sends text, and only one with an ID has a draft and words."""
-        settings = self.settings
-        real = origin == "live" and not settings.headset.simulated
+        settings, real = self.settings, self._is_real(origin)
         named = real and not is_guest(settings.participant)
         folder = library.participant_folder(settings.participant) if named else None
         return TextStore(self.layout, self.wording, folder, say, may_send=real or settings.spelling.send_simulated)
+
+    def caller(self, origin: Origin, say: Callable[[str], None]) -> Caller:
+        spelling = self.settings.spelling
+        return Caller(spelling.alert_program, self._is_real(origin) or spelling.alert_simulated, say)
+
+    def _is_real(self, origin: Origin) -> bool:
+        return origin == "live" and not self.settings.headset.simulated
 
 
 def prepare_run(protocol: Protocol, settings: Settings, library: Library, resume: Resume) -> PreparedRun:

@@ -32,7 +32,7 @@ _FREE_TO_CHANGE = (
         "display.height",
     ),
     *("display.font", *OPERATOR_ONLY),
-    *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout"),
+    *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout", "headset.give_up"),
 )
 
 

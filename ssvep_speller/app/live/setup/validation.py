@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ssvep_speller.acquisition.sources.opening import open_source
 from ssvep_speller.app.live.setup.preparation import PreparedRun, prepare_run
 from ssvep_speller.app.live.setup.resume import Resume
+from ssvep_speller.app.spelling.external import find_program
 from ssvep_speller.app.spelling.phrases import load_phrases
-from ssvep_speller.app.spelling.sender import find_program
 from ssvep_speller.calibration.source_data import check_requests
 from ssvep_speller.config.editing import capitals
 from ssvep_speller.config.protocol import Protocol
@@ -25,7 +25,9 @@ def validate_run(
         open_source(run.settings.headset.address, run.settings.headset)
     _check_texts(run)
     if (program := run.settings.spelling.send_program) and any(block.spec.task == "spell" for block in run.blocks):
-        find_program(program)
+        find_program(program, "send_program")
+    if program := run.settings.spelling.alert_program:
+        find_program(program, "alert_program")
     # Whether stored data are really of use shows only once the worker has loaded them.
     stored = int(check_requests(library, source_data))
     for requirement in run.requirements:
@@ -44,5 +46,6 @@ def _check_texts(run: PreparedRun) -> None:
     for step, block in {block.step: block for block in run.blocks}.items():
         fonts.check(block.spec.text, f"The text of step {step + 1}")
         if block.spec.task == "spell":
-            for phrase in load_phrases(block.settings.spelling.phrases, run.wording):
+            urgent = load_phrases("", run.wording, "urgent_phrases")
+            for phrase in load_phrases(block.settings.spelling.phrases, run.wording) + urgent:
                 fonts.check(capitals(phrase), "A phrase")

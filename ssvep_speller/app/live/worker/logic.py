@@ -10,25 +10,37 @@ from ssvep_speller.acquisition.onsets import Onset
 from ssvep_speller.acquisition.quality import usable_channels
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.app.live.messages import (
+    BlockBegins,
     DisplayDelay,
     FitModel,
     FromWorker,
     ModelReady,
+    PossibleActions,
     PrepareModel,
-    RefitNeeded,
     ScreenText,
     ToWorker,
     TrialOutcome,
     TrialRequest,
     TrialSaved,
 )
-from ssvep_speller.app.live.worker.channels import RECENT_SECONDS, DecodedChannels, dead_in
+from ssvep_speller.app.live.worker.channel_watch import ChannelWatch
+from ssvep_speller.app.live.worker.channels import DecodedChannels
 from ssvep_speller.calibration.plan import SPARE_SECONDS
 from ssvep_speller.calibration.rerun import as_learned
 from ssvep_speller.calibration.session_model import SessionModel
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
-from ssvep_speller.core.events import BlockEnd, Discard, Event, Fit, Flicker, Note, SessionDescription, TrialRecord
+from ssvep_speller.core.events import (
+    BlockEnd,
+    Discard,
+    Event,
+    Fit,
+    Flicker,
+    KeyboardState,
+    Note,
+    SessionDescription,
+    TrialRecord,
+)
 from ssvep_speller.decoding.gaze import Gaze
 from ssvep_speller.decoding.selector import Selector
 from ssvep_speller.library.decoder_version import decoder_version
@@ -36,6 +48,7 @@ from ssvep_speller.library.source_trials import split_name
 
 _ONSET_SECONDS = 0.2  # After its marker; by then samples must be read at once, whatever the latency.
 _SPOILED = "samples were lost or railed"
+_DEAD = "most electrodes were flat"
 
 
 class SampleStore(Protocol):
@@ -54,12 +67,13 @@ class SampleStore(Protocol):
 class ConsoleFeed(Protocol):
     """What the operator's console is told. No call may block."""
 
-    def trial_started(self, onset_sample: int, cue: int | None) -> None: ...
+    def trial_started(self, onset_sample: int, cue: int | None, labels: Sequence[str]) -> None: ...
     def evidence(self, probabilities: Floats) -> None: ...
     def trial_ended(self, record: TrialRecord) -> None: ...
     def trials_discarded(self, discard: Discard) -> None: ...
-    def decoding_from(self, channels: Sequence[str]) -> None: ...
+    def decoding_from(self, channels: Sequence[str], excluded: Sequence[str]) -> None: ...
     def status(self, text: str) -> None: ...
+    def tell(self, event: KeyboardState | PossibleActions) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -115,6 +129,9 @@ class WorkerLogic:
         self._model = model
         self._outputs = outputs
         self._channels = DecodedChannels(info, channels, left_out)
+        self._watch = ChannelWatch(
+            self._channels, info.sampling_rate, samples.count, outputs.send, self._channels_changed
+        )
         self._delay = 0
         self._onset_due = 0
         self._awaited: dict[int, _AwaitedTrial] = {}
@@ -127,6 +144,8 @@ class WorkerLogic:
         match message:
             case DisplayDelay():
                 self._delay = round(message.seconds * self._info.sampling_rate)
+            case BlockBegins():
+                self._watch.begin(message.task)
             case TrialRequest():
                 self._awaited[message.trial] = _AwaitedTrial(message)
             case PrepareModel():
@@ -149,6 +168,12 @@ class WorkerLogic:
                     console.trials_discarded(message)
             case BlockEnd() | Note() | SessionDescription():
                 self._outputs.record(message)
+            case KeyboardState():
+                self._outputs.record(message)
+                if console:
+                    console.tell(message)
+            case PossibleActions() if console:
+                console.tell(message)
             case ScreenText() if console:
                 console.status(message.text)
 
@@ -161,6 +186,7 @@ class WorkerLogic:
     def advance(self) -> None:
         """Judge all that the samples so far allow, oldest trial first."""
         self.awaited = None
+        self._watch.advance(self._samples.count, self._samples.read)
         for number, trial in list(self._awaited.items()):
             if trial.onset is None and number in self._markers:
                 self.awaited = self._onset_due
@@ -177,9 +203,11 @@ class WorkerLogic:
 
     def leave_out(self, channel: str, reason: str, for_good: bool = True) -> None:
         """Decode without a channel from the next fit on."""
-        if name := self._channels.leave_out(channel, for_good):
-            self._channels_changed(f"Channel {name} is left out from here on: {reason}.")
-            self._outputs.send(RefitNeeded())
+        self._watch.leave_out(channel, reason, for_good)
+
+    def include(self, channel: str) -> None:
+        """Undo the operator's exclusion."""
+        self._watch.include(channel)
 
     def _tell(self, text: str) -> None:
         self._outputs.record(Note(text=text))
@@ -188,7 +216,7 @@ class WorkerLogic:
     def _channels_changed(self, text: str) -> None:
         self._tell(text)
         if self._outputs.console:
-            self._outputs.console.decoding_from(self._channels.used)
+            self._outputs.console.decoding_from(self._channels.used, self._channels.excluded)
 
     def _has_samples(self, count: int) -> bool:
         self.awaited = None if self._samples.count >= count else count
@@ -202,7 +230,7 @@ class WorkerLogic:
         if (onset := self._samples.onset(time, code)) is None:
             return None
         if self._outputs.console:
-            self._outputs.console.trial_started(onset.sample + self._delay, request.cue)
+            self._outputs.console.trial_started(onset.sample + self._delay, request.cue, request.labels)
         return replace(onset, sample=onset.sample + self._delay)
 
     def _judge(self, trial: _AwaitedTrial, onset: Onset) -> TrialOutcome | None:
@@ -214,7 +242,10 @@ class WorkerLogic:
             if not self._has_samples(first + length):
                 return None
             good = self._usable(self._samples.read(first, first + length, self._channels.used), first)
-            return replace(outcome, samples=length - setup.onset, problem=None if good else _SPOILED)
+            dead = self._channels.lacking(self._samples.read(first, first + length, self._channels.chosen))
+            return replace(
+                outcome, samples=length - setup.onset, problem=(_DEAD if dead else None) if good else _SPOILED
+            )
         selector = self._model.sequence.selector
         prior = None if request.prior is None else np.array(request.prior)
         for window in selector.setup.windows[trial.windows_judged :]:
@@ -250,21 +281,10 @@ class WorkerLogic:
         for name in self._channels.failing(self._samples.read(*span, self._channels.used)):
             self.leave_out(name, "its signal is flat, railed or missing", for_good=False)
 
-    def _take_back_recovered(self) -> None:
-        channels, stop = self._channels, self._samples.count
-        start = max(stop - round(RECENT_SECONDS * self._info.sampling_rate), 0)
-        recent = self._samples.read(start, stop, channels.used + channels.left_out)
-        for name in channels.take_back(recent, self._model.calibration()):
-            self._channels_changed(f"Channel {name} has recovered, and is decoded from again.")
-
     def _check_stored_calibration(self, fit: FitModel) -> None:
-        """Only now is the flicker known. A channel is treated as if that calibration had been part of this run."""
+        """Only now is the flicker known."""
         if self._model.set_calibration_aside(fit.stimulus):
             self._tell("The stored calibration was made with another flicker, so it serves only as source data.")
-        if (stored := self._model.stored_calibration) is not None:
-            for channel in dead_in(stored, self._channels.used):
-                if name := self._channels.leave_out(channel, for_good=False):
-                    self._channels_changed(f"Channel {name} is left out: the stored calibration has no signal from it.")
 
     def _prepare(self, fit: FitModel) -> None:
         self._check_stored_calibration(fit)
@@ -275,8 +295,7 @@ class WorkerLogic:
     def _fit(self, fit: FitModel) -> None:
         decoding, stimulus = fit.decoding, fit.stimulus
         self._check_stored_calibration(fit)
-        if self._channels.left_out:
-            self._take_back_recovered()
+        self._watch.take_back()
         model, channels, left_out = self._model, self._channels.used, self._channels.left_out
         fresh = self._fitted != (fit, channels, model.version)
         self._fitted = fit, channels, model.version

@@ -10,12 +10,13 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ssvep_speller.acquisition.acquirer import Acquirer
 from ssvep_speller.acquisition.check import SignalCheck, check_signal
 from ssvep_speller.acquisition.first_look import LOOK_SECONDS
+from ssvep_speller.acquisition.quality import assess
 from ssvep_speller.acquisition.recording.recorder import Recorder
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.acquisition.sources.opening import open_source
@@ -23,10 +24,14 @@ from ssvep_speller.app.console.link import ConsoleLink
 from ssvep_speller.app.live.messages import (
     CLOSING_SECONDS,
     NOT_CLOSED,
+    BlockBegins,
     Command,
+    ConsoleHasFocus,
+    Contact,
+    ContactAccepted,
+    Fault,
     Finish,
     FromWorker,
-    SourceFault,
     ToWorker,
     WorkerConfig,
     WorkerFailed,
@@ -39,6 +44,7 @@ from ssvep_speller.calibration.rerun import restore_calibration
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.calibration.source_data import SourceData
 from ssvep_speller.core import lsl
+from ssvep_speller.core.channels import occipital
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.errors import InputError, SpellerError, describe
 from ssvep_speller.core.events import Flicker, Note, parse_event
@@ -56,6 +62,9 @@ _POLL_SECONDS = 0.25
 class _FlickerMarker:
     marker: Flicker
     time: float
+
+
+_Message = ToWorker | Command | ConsoleHasFocus | Fitted | _FlickerMarker
 
 
 def work(config: WorkerConfig, pipe: Connection) -> None:
@@ -79,7 +88,7 @@ class _Worker:
         self._config = config
         self._pipe = pipe
         self._sending = threading.Lock()
-        self._inbox: queue.SimpleQueue[ToWorker | Command | Fitted | _FlickerMarker | None] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[_Message | None] = queue.SimpleQueue()
         self._jobs: queue.SimpleQueue[Callable[[], Fitted | None]] = queue.SimpleQueue()
         self._session = Session(config.session_folder)
         self._serving = False
@@ -106,6 +115,8 @@ class _Worker:
         if settings.lsl.name and not settings.headset.publish and (advice := lsl.about_older_clients()):
             self._send(Note(text=advice))
         source_data = self._stored_data(info)
+        if config.check_contact and not self._show_contact(acquirer, info):
+            return
         check = self._check_signal(acquirer, recorder, info)
         channels, mains = check.usable, check.mains_hz
         if earlier is not None and self._session.info.channels:
@@ -141,7 +152,7 @@ class _Worker:
         self._send(WorkerFailed(failure))
 
     def _serve(self, logic: WorkerLogic, acquirer: Acquirer, recorder: Recorder, watch: ConnectionWatch) -> None:
-        fault, self._serving = None, True
+        faults, self._serving = {Fault("no_eeg", None), Fault("no_disk", None)}, True
         while True:
             message = None
             with suppress(queue.Empty):
@@ -153,8 +164,13 @@ class _Worker:
                     logic.flicker_began(message.marker, message.time)
                 case Command(action="exclude_channel", channel=str(channel)):
                     logic.leave_out(channel, "excluded by the operator")
-                case Command():
+                case Command(action="include_channel", channel=str(channel)):
+                    logic.include(channel)
+                case Command() | ConsoleHasFocus():
                     self._send(message)
+                case BlockBegins():
+                    acquirer.reconnect_timeout = message.reconnect_timeout
+                    logic.handle(message)
                 case None:
                     pass
                 case _:
@@ -168,9 +184,10 @@ class _Worker:
             health = acquirer.health()
             if health.fatal:
                 raise health.fatal
-            now = recorder.problem if health.connected else health.message
-            if now != fault:
-                self._send(SourceFault(fault := now))
+            before = faults
+            faults = {Fault("no_eeg", None if health.connected else health.message), Fault("no_disk", recorder.problem)}
+            for fault in faults - before:
+                self._send(fault)
             if not health.connected:
                 logic.spoil_all("the EEG stopped")
 
@@ -191,6 +208,26 @@ class _Worker:
         self._send(note)
         # Through the main thread, since the recording may be closed by the time that a job ends.
         self._inbox.put(note)
+
+    def _show_contact(self, acquirer: Acquirer, info: SourceInfo) -> bool:
+        """Until the operator accepts it and the signal check would pass. False if the run ends first."""
+        headset, accepted = self._config.settings.headset, False
+        chosen = replace(info, channels=occipital(acquirer.eeg_channels, headset.channels))
+        while not (accepted and check_signal(acquirer, info, headset, _CHECK_SECONDS).usable):
+            time.sleep(_POLL_SECONDS)
+            messages = [self._inbox.get() for _ in range(self._inbox.qsize())]
+            if Finish() in messages:
+                return False
+            accepted |= ContactAccepted() in messages
+            if fatal := (health := acquirer.health()).fatal:
+                raise fatal
+            stop = acquirer.count
+            # The last samples of a lost source say nothing about its electrodes now.
+            length = min(round(_CHECK_SECONDS * info.sampling_rate), health.received_samples) * health.connected
+            quality = assess(acquirer.read(stop - length, stop, chosen.channels), chosen)
+            states = tuple((channel.name, channel.state) for channel in quality.channels)
+            self._send(Contact(states, len(quality.unusable) < len(states)))
+        return True
 
     def _check_signal(self, acquirer: Acquirer, recorder: Recorder, info: SourceInfo) -> SignalCheck:
         check = check_signal(acquirer, info, self._config.settings.headset, _CHECK_SECONDS)

@@ -12,9 +12,9 @@ from ssvep_speller.app.live.logic.presenter import KeySelected
 from ssvep_speller.app.live.logic.wording import notice_of
 from ssvep_speller.app.live.messages import (
     Command,
+    Fault,
     FitModel,
     ModelReady,
-    SourceFault,
     TrialOutcome,
     TrialRequest,
     TrialSaved,
@@ -45,12 +45,12 @@ class Driver:
         layout = load_layout(settings.layout)
         blocks = make_plan(Protocol(steps=steps), settings, layout)
         plan = SessionPlan(
-            layout, blocks, lambda _: TextComposer(layout, settings.spelling, None, (), draft), warn=warn
+            layout, blocks, lambda _: TextComposer(layout, settings.spelling, None, (), draft, ["Ouch"]), warn=warn
         )
         self.machine = SessionMachine(plan, rate)
         self.rate, self.choose = rate, choose
         self.time, self.frames, self.events = 0.0, [], []
-        self.requests, self.due, self.selections = {}, [], []
+        self.requests, self.due, self.selections, self.said = {}, [], [], []
         self.problem, self.silent, self.saving = None, False, 0.0
 
     def step(self, *messages, dropped=0):
@@ -58,6 +58,7 @@ class Driver:
         self.due = [(time, message) for time, message in self.due if time > self.time]
         frame = self.machine.advance(self.time, dropped, [*ripe, *messages])
         for message in self.machine.take_outbox():
+            self.said.append(message)
             if isinstance(message, TrialRequest):
                 self.requests[message.trial] = message
             elif isinstance(message, KeySelected):
@@ -115,7 +116,9 @@ def test_nothing_flickers_before_the_warning_is_acknowledged():
     assert driver.finish().machine.finished
 
 
-@pytest.mark.parametrize("message", [Command("stop"), Command("pause"), Command("repeat_block"), SourceFault("gone")])
+@pytest.mark.parametrize(
+    "message", [Command("stop"), Command("pause"), Command("repeat_block"), Fault("no_eeg", "gone")]
+)
 @pytest.mark.parametrize("step", [CALIBRATE, {"task": "copy", "text": "A"}, {"task": "spell"}])
 def test_the_very_next_frame_is_still(step, message):
     driver = Driver([step])
@@ -147,11 +150,12 @@ def test_a_calibration_with_no_usable_trial_fails():
         driver.finish()
 
 
-def test_free_spelling_pauses_when_the_headset_is_off():
+def test_free_spelling_pauses_and_calls_when_every_trial_is_spoiled():
     driver = Driver([{"task": "spell", "seconds": 30}])
     driver.problem = "railed"
     scene = driver.finish().frames[-1].scene
     assert (len(scene.active), scene.prompt) == (1, "Paused. Look at 'resume' to go on.")
+    assert (scene.call, scene.notice.title) == ("alert", "The signal is too poor to type")
 
 
 def test_a_pause_does_not_use_up_the_time_of_free_spelling():
@@ -245,8 +249,8 @@ UPSETS = [
     Command("start"),
     Command("skip_rest"),
     Command("repeat_block"),
-    SourceFault("x"),
-    SourceFault(None),
+    Fault("no_eeg", "x"),
+    Fault("no_eeg", None),
 ]
 
 
@@ -257,7 +261,7 @@ def test_whatever_happens_every_cue_is_counted_once(upsets):
         for _ in range(frames):
             driver.step()
         driver.step(message)
-    driver.step(SourceFault(None), Command("start"))
+    driver.step(Fault("no_eeg", None), Command("start"))
     assert driver.finish().machine.finished
     counts = Counter((record.step, record.block, record.cue) for record in driver.counted)
     assert sorted(counts.values()) == [1] * 8
@@ -283,7 +287,7 @@ def test_whatever_happens_the_screen_the_draft_and_the_recording_have_one_text(u
     changes = {"layout": "everyday", "spelling.reading_time": 0}
     driver = Driver([{"task": "spell"}], changes, choose=lambda r: targets[r.trial % len(targets)], draft=draft)
     driver.until_flicker()
-    for frames, message in [*upsets, (0, SourceFault(None)), (0, Command("start")), (400, Command("stop"))]:
+    for frames, message in [*upsets, (0, Fault("no_eeg", None)), (0, Command("start")), (400, Command("stop"))]:
         for _ in range(frames):
             driver.step()
         driver.step(message)

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from harness.virtual_run import VirtualRun
-from ssvep_speller.app.live.messages import Command, SourceFault
+from ssvep_speller.app.live.messages import Command, Fault
 from ssvep_speller.app.live.setup.validation import validate_run
 from ssvep_speller.config.key_commands import COMMANDS, CONFIRM, RESUME, SPACE
 from ssvep_speller.config.protocol import Protocol, load_protocol
@@ -32,7 +32,7 @@ def test_no_english_is_left_when_every_entry_is_replaced(written):
     steps = [{"task": "calibration"}, {"task": "copy", "text": "1", "blocks": 2}, {"task": "spell", "seconds": 9}]
     changes = {"display.wording": file, "decoding.method": "fbcca", "decoding.window": 1, "calibration.targets": 2}
     run = VirtualRun(steps, changes | {"timing.rest": 1, "spelling.pause_after": 1, "simulation.sampling_rate": 125})
-    upsets = {10: Command("pause"), 20: Command("start"), 30: SourceFault("It is gone."), 40: SourceFault(None)}
+    upsets = {10: Command("pause"), 20: Command("start"), 30: Fault("no_eeg", "It is gone."), 40: Fault("no_eeg", None)}
     shown, frames = set(), 0
     while frame := run.step():
         frames += 1
