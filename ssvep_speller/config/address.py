@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
-from urllib.parse import unquote, unquote_plus
+from urllib.parse import quote, unquote, unquote_plus
 
 from ssvep_speller.core.errors import InputError, suggest
 
@@ -68,6 +68,13 @@ def parse_source(text: str) -> SourceAddress:
     # A plus is a blank in a URL, but not in a board's name or commands.
     options = parse_options(query, unquote_plus if kind in DEFAULT_PORTS else unquote)
     return SourceAddress(kind, location.strip(), options, text)
+
+
+def with_option(text: str, name: str, value: str) -> str:
+    """A board's address, with one option set and the others as they were."""
+    address = parse_source(text)
+    options = [*(pair for pair in address.options if pair[0] != name), (name, value)]
+    return f"{address.kind}:{address.location}?" + "&".join(f"{k}={quote(v, safe='/:,')}" for k, v in options)
 
 
 def parse_options(query: str, decoded: Callable[[str], str] = unquote) -> tuple[tuple[str, str], ...]:

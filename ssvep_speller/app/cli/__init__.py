@@ -20,6 +20,7 @@ _COMMANDS = {
     "copy": "live",
     "spell": "live",
     "run": "live",
+    "sources": "sources",
     "check": "check",
     "monitor": "monitor",
     "timing": "timing",

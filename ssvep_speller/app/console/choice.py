@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -13,6 +14,7 @@ from ssvep_speller.core.files import read_text, replacing
 from ssvep_speller.library.folder import Library
 
 _MEMORY = "start.json"
+SPELLING_LAYOUT = "bedside"
 _SIMULATED_TEXT = "HELLO"
 
 
@@ -34,6 +36,7 @@ TASKS = {
         "Calibrate", "Look at each marked key in turn. The result is kept for later.", ("calibrate",)
     ),
     "copy": TaskOption("Practise", "Select each marked key once, and see how many were right.", ("copy", "--blocks=1")),
+    "run": TaskOption("Run a protocol", "Go through the steps of an experiment, or resume it.", ("run",)),
     "monitor": TaskOption(
         "Check the headset", "See the EEG and which electrodes need attention. No flicker.", ("monitor",)
     ),
@@ -70,7 +73,10 @@ def other_presets() -> list[str]:
 
 
 class StartChoice(BaseModel):
-    """The filled-in form. An empty `layout` leaves it to `config`, which is a preset or a settings file."""
+    """The filled-in form. `config` is a preset or a settings file.
+
+    An empty `layout` leaves it to `config` or the protocol. If they name none, spelling gets `SPELLING_LAYOUT`.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -81,6 +87,7 @@ class StartChoice(BaseModel):
     task: str = "spell"
     layout: str = ""
     config: str = ""
+    protocol: str = ""
     console: bool = False
 
     def arguments(self) -> list[str]:
@@ -88,29 +95,59 @@ class StartChoice(BaseModel):
         demo, flickers = self.task == "demo", self.task != "monitor"
         if flickers and not demo and not self.participant:
             raise InputError("Enter the participant's name or ID. Their calibration and words are kept under it.")
+        if self.task == "run" and not self.protocol:
+            raise InputError("Choose the protocol to run.")
+        spells, address = (
+            TASKS[self.task].arguments[0] == "spell",
+            parse_source("lsl" if demo else self.source or "lsl"),
+        )
         options = [("config", self.config)]
         if not demo:
             preset = next((headset.preset for headset in headsets() if headset.title == self.headset), "")
             options = [("preset", preset), *options, ("participant", self.participant), ("source", self.source)]
         if flickers and not demo:
-            options.append(("layout", self.layout))
-        if TASKS[self.task].arguments[0] == "spell" and self.source and parse_source(self.source).generated:
+            standard = spells and address.kind != "replay" and not self._config_names_layout()
+            options.append(("layout", self.layout or (SPELLING_LAYOUT if standard else "")))
+        if spells and address.generated:
             options.append(("intend", _SIMULATED_TEXT))
-        flags = ["--json", *["--console"] * self.console] if flickers else []
-        return [*TASKS[self.task].arguments, *(f"--{name}={value}" for name, value in options if value), *flags]
+        flags = ["--json", *["--console"] * self.console, *["--check-contact"] * (not demo)] if flickers else []
+        file = ["--", self.protocol] if self.task == "run" else []
+        return [*TASKS[self.task].arguments, *(f"--{name}={value}" for name, value in options if value), *flags, *file]
+
+    def _config_names_layout(self) -> bool:
+        """What is wrong with the file is for the run to report."""
+        with suppress(SpellerError):
+            return bool(self.config and load_settings([self.config], base=Settings(layout="")).layout)
+        return False
 
 
 def last_choice(library: Library) -> StartChoice:
-    """The form as it was last used, or a fresh one if that cannot be read."""
-    with suppress(SpellerError, ValidationError):
-        return StartChoice.model_validate_json(read_text(library.setup_folder() / _MEMORY))
+    """The form as it was last used by anyone, or a fresh one if that cannot be read."""
+    with suppress(SpellerError):
+        return _read(library.setup_folder()) or StartChoice()
     return StartChoice()
+
+
+def choice_of(library: Library, participant: str) -> StartChoice | None:
+    """The form as it was last used for this person. It lies in their folder, and is removed with them."""
+    with suppress(SpellerError, OSError):
+        return _read(library.participant_folder(participant)) if library.knows(participant) else None
+    return None
 
 
 def remember(library: Library, choice: StartChoice) -> None:
     """A library that cannot be written to is for the run to report."""
-    with suppress(SpellerError, OSError), replacing(library.setup_folder() / _MEMORY) as file:
-        file.write(choice.model_dump_json().encode())
+    with suppress(SpellerError, OSError):
+        own = [library.participant_folder(choice.participant)] if choice.participant and choice.task != "demo" else []
+        for folder in (library.setup_folder(), *own):
+            with replacing(folder / _MEMORY) as file:
+                file.write(choice.model_dump_json().encode())
+
+
+def _read(folder: Path) -> StartChoice | None:
+    with suppress(SpellerError, ValidationError):
+        return StartChoice.model_validate_json(read_text(folder / _MEMORY))
+    return None
 
 
 def participants(library: Library) -> list[str]:

@@ -1,116 +1,27 @@
 """The start window: choose a participant, a headset and a task, then see how it went."""
 
 import signal
+import threading
 
-from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtCore import Qt, QUrl, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDesktopServices, QFontDatabase, QKeySequence, QShortcut
-from PyQt6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QPlainTextEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
+from ssvep_speller.app.calling.sound import Loudspeaker
 from ssvep_speller.app.console import theme
-from ssvep_speller.app.console.choice import (
-    TASKS,
-    StartChoice,
-    headsets,
-    last_choice,
-    other_presets,
-    participants,
-    remember,
-)
+from ssvep_speller.app.console.choice import remember
+from ssvep_speller.app.console.form import Form
 from ssvep_speller.app.console.launch import CommandProcess, CommandResult
-from ssvep_speller.config.shipped import shipped
 from ssvep_speller.core.errors import InputError, SpellerError, describe
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 
-_WARNING = "Flicker can cause seizures. Esc stops it. This is not a medical device."
-
-
-def _choice_or_text(items: list[str], text: str, placeholder: str) -> QComboBox:
-    box = QComboBox()
-    box.setEditable(True)
-    # Completion would turn a new participant `ann` into the known `Anna`.
-    box.setCompleter(None)
-    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.addItems(items)
-    box.setEditText(text)
-    if (line := box.lineEdit()) is not None:
-        line.setPlaceholderText(placeholder)
-    return box
-
-
-class Form(QWidget):
-    """Filled in as it was the last time."""
-
-    def __init__(self, library: Library) -> None:
-        super().__init__()
-        last, people = last_choice(library), participants(library)
-        self.participant = _choice_or_text(people, people[0] if people else "", "Name or ID")
-        self.headset = QComboBox()
-        for headset in headsets():
-            self.headset.addItem(headset.title, headset.source)
-        self.headset.setCurrentText(last.headset)
-        self.source = QLineEdit(last.source or self.headset.currentData())
-        self.task = QComboBox()
-        for name, task in TASKS.items():
-            self.task.addItem(task.title, name)
-        self.task.setCurrentIndex(max(self.task.findData(last.task), 0))
-        self.explanation = theme.label(style="quiet")
-        self.keyboard = _choice_or_text(list(shipped("layouts")), last.layout, "Standard, or a layout file")
-        self.config = _choice_or_text(other_presets(), last.config, "Standard, or a settings file")
-        self.console = QCheckBox("Show the operator's console too")
-        self.console.setChecked(last.console)
-        rows = QFormLayout(self)
-        rows.setContentsMargins(0, 4, 0, 4)
-        rows.setHorizontalSpacing(16)
-        rows.setVerticalSpacing(9)
-        rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for name, field in (
-            ("&Participant", self.participant),
-            ("&Headset", self.headset),
-            ("&Address", self.source),
-            ("&Task", self.task),
-            ("", self.explanation),
-            ("&Keyboard", self.keyboard),
-            ("S&ettings", self.config),
-            ("", self.console),
-        ):
-            field.setMinimumHeight(28 if name else 0)
-            rows.addRow(name, field)
-        self.headset.currentIndexChanged.connect(lambda: self.source.setText(self.headset.currentData()))
-        self.task.currentIndexChanged.connect(self._follow_task)
-        self._follow_task()
-
-    def choice(self) -> StartChoice:
-        return StartChoice(
-            participant=self.participant.currentText().strip(),
-            headset=self.headset.currentText(),
-            source=self.source.text().strip(),
-            task=self.task.currentData(),
-            layout=self.keyboard.currentText().strip(),
-            config=self.config.currentText().strip(),
-            console=self.console.isChecked(),
-        )
-
-    def _follow_task(self) -> None:
-        task = self.task.currentData()
-        self.explanation.setText(TASKS[task].explanation)
-        for field in (self.participant, self.headset, self.source):
-            field.setEnabled(task != "demo")
-        self.keyboard.setEnabled(task not in ("demo", "monitor"))
-        self.console.setEnabled(task != "monitor")
+_WARNING = "Flicker can cause seizures. Esc stops it. This is not a medical device, and its alarm is no medical alarm."
 
 
 class StartWindow(QWidget):
+    sounded = pyqtSignal(str, arguments=["outcome"])
+
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library = library
@@ -120,6 +31,7 @@ class StartWindow(QWidget):
         self.start = theme.button("Start", "primary")
         self.stop = theme.button("Stop now", "danger")
         self.report = theme.button("Open the report")
+        self.try_alarm = theme.button("Try the alarm")
         self.messages = QPlainTextEdit()
         self.messages.setReadOnly(True)
         self.messages.setMaximumBlockCount(1000)
@@ -129,6 +41,8 @@ class StartWindow(QWidget):
         self.start.clicked.connect(self._begin)
         self.stop.clicked.connect(self.launch.stop)
         self.report.clicked.connect(self._open_report)
+        self.try_alarm.clicked.connect(lambda: threading.Thread(target=self._sound_alarm, daemon=True).start())
+        self.sounded.connect(self.messages.appendPlainText)
         self.launch.said.connect(self.messages.appendPlainText)
         self.launch.ended.connect(self._show)
         # Whichever window has the keyboard, Esc must stop the flicker.
@@ -138,6 +52,15 @@ class StartWindow(QWidget):
         if self.launch.running and event is not None:
             self.outcome.note.setText("End the task before closing this window.")
             event.ignore()
+        else:
+            self.form.finder.stop()
+
+    def _sound_alarm(self) -> None:
+        try:
+            Loudspeaker().play("alarm")
+            self.sounded.emit("That was the alarm. Set the volume so that it is heard where you will be.")
+        except SpellerError as error:
+            self.sounded.emit(str(error))
 
     def _begin(self) -> None:
         choice = self.form.choice()
@@ -162,6 +85,7 @@ class StartWindow(QWidget):
         self.messages.setPlainText(result.text)
         self.form.setEnabled(not running)
         self.start.setEnabled(not running)
+        self.try_alarm.setEnabled(not running)
         self.stop.setVisible(running)
         self.report.setVisible(result.session is not None)
 
@@ -180,7 +104,7 @@ class StartWindow(QWidget):
 
     def _arrange(self) -> None:
         self.setWindowTitle("SSVEP speller")
-        self.resize(680, 660)
+        self.resize(680, 690)
         self.stop.hide()
         self.report.hide()
         self.start.setMinimumWidth(140)
@@ -189,6 +113,7 @@ class StartWindow(QWidget):
         buttons.addWidget(self.stop)
         buttons.addStretch()
         buttons.addWidget(self.report)
+        buttons.addWidget(self.try_alarm)
         column = QVBoxLayout(self)
         column.setContentsMargins(18, 16, 18, 12)
         column.setSpacing(10)
@@ -204,6 +129,7 @@ def open_start_window() -> int:
     app = theme.application()
     window = StartWindow(Library())
     window.show()
+    window.form.look()
     # Python cannot handle Ctrl+C while Qt waits for events.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return app.exec()

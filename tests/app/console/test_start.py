@@ -2,15 +2,20 @@
 
 import json
 import sys
+import uuid
 
 import pytest
 import typer
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QDesktopServices
+from PyQt6.QtWidgets import QFileDialog
+from serial.tools.list_ports_common import ListPortInfo
 
+from ssvep_speller.acquisition.sources.finding import serial_ports
 from ssvep_speller.app.cli import build_app
-from ssvep_speller.app.console.choice import TASKS, StartChoice, headsets
+from ssvep_speller.app.console.choice import TASKS, StartChoice, headsets, remember
 from ssvep_speller.app.console.start import StartWindow
+from ssvep_speller.core.lsl import pylsl
 from ssvep_speller.library.folder import Library
 from tests.app.console.test_window import record
 from tests.library.stored import record_session
@@ -65,6 +70,7 @@ def test_every_task_is_a_valid_command_in_which_text_stays_a_value(task, source)
         task=task,
         layout="everyday",
         config="beginner",
+        protocol="--my study.yaml",
         console=True,
     )
     name, *arguments = choice.arguments()
@@ -75,6 +81,56 @@ def test_every_task_is_a_valid_command_in_which_text_stays_a_value(task, source)
         assert (values["participant"], values["source"]) == ("--help ../x", source)
         assert list(values["config"]) == ["cyton", "beginner"]
     assert bool(values.get("intend")) == (name == "spell" and source == "simulated")
+    assert values.get("file") == ("--my study.yaml" if task == "run" else None)
+    assert bool(values.get("check_contact")) == (task not in ("demo", "monitor"))
+
+
+def test_spelling_gets_the_keyboard_with_the_alarm_unless_another_is_named(tmp_path):
+    def layouts(**fields):
+        return [word for word in StartChoice(participant="ann", **fields).arguments() if word.startswith("--layout")]
+
+    (tmp_path / "own.yaml").write_text("layout: grid5x8")
+    assert layouts() == layouts(config="beginner") == ["--layout=bedside"]
+    assert (layouts(layout="qwerty"), layouts(config=str(tmp_path / "own.yaml"))) == (["--layout=qwerty"], [])
+
+
+def test_each_person_has_their_own_form_which_is_removed_with_them(open_window):
+    library = Library()
+    for name, headset, layout in (("ann", "Muse, dry electrodes", "qwerty"), ("bo", "Unicorn", "everyday")):
+        remember(library, StartChoice(participant=name, headset=headset, layout=layout, config=f"{name}.yaml"))
+    form = open_window().form
+
+    def filled_for(name):
+        form.participant.setEditText(name)
+        return form.choice().headset, form.choice().layout, form.choice().config
+
+    assert filled_for("ann") == ("Muse, dry electrodes", "qwerty", "ann.yaml")
+    assert filled_for("bo") == ("Unicorn", "everyday", "bo.yaml")
+    library.remove_participant("ann")
+    assert filled_for("ann") == ("Unicorn", "", "")
+
+
+def test_a_stream_a_dongle_and_a_file_can_be_chosen(qtbot, open_window, monkeypatch):
+    name, form = f"amp & {uuid.uuid4().hex}", open_window().form
+    outlet = pylsl().StreamOutlet(pylsl().StreamInfo(name, "Data", 4, 250, "float32", name))
+    with qtbot.waitSignal(form.finder.found, timeout=PATIENCE):
+        press(qtbot, form.look_again)
+    del outlet
+    form.headset.setCurrentText("Unicorn")
+    form.found.activated.emit(form.found.findText(name, Qt.MatchFlag.MatchContains))
+    assert (form.choice().headset, form.choice().source) == ("Any LSL stream", f"lsl:{name}")
+    ports = [ListPortInfo(device, skip_link_detection=True) for device in ("COM1", "COM7")]
+    ports[1].vid, ports[1].pid = 0x0403, 0x6015
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
+    form.finder.found.emit(serial_ports())
+    form.headset.setCurrentText("OpenBCI Cyton")
+    assert form.choice().source == "brainflow:cyton?serial_port=COM7"
+    form.source.setText("brainflow:cyton?serial_port=COM7&channels=O1,O2")
+    form.found.activated.emit(form.found.findText("COM1", Qt.MatchFlag.MatchContains))
+    assert form.choice().source == "brainflow:cyton?channels=O1,O2&serial_port=COM1"
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("keys.yaml", ""))
+    press(qtbot, form.browse[form.keyboard])
+    assert form.choice().layout == "keys.yaml"
 
 
 def test_headsets_can_be_told_apart():

@@ -14,6 +14,7 @@ from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
 from ssvep_speller.acquisition.sources.brainflow.spec import parse_board
 from ssvep_speller.acquisition.sources.counter import SampleCounter
+from ssvep_speller.acquisition.sources.finding import serial_ports
 from ssvep_speller.acquisition.sources.interface import Chunk, SourceInfo, SourceUnavailable
 from ssvep_speller.acquisition.sources.trigger_codes import TriggerEdges, TriggerInput, whole_codes
 from ssvep_speller.config.address import SourceAddress
@@ -157,6 +158,13 @@ class BrainFlowSource:
         try:
             yield
         except BrainFlowError as error:
+            if error.exit_code in _HOPELESS and self._spec.lacks_serial_port:
+                ports = ", ".join(found.port for found in serial_ports())
+                raise InputError(
+                    f"{self._name} needs the serial port of its dongle. Choose it under Found in the start window, "
+                    "or add it to the source's address, as in brainflow:cyton?serial_port=COM3. "
+                    + (f"This computer has {ports}." if ports else "This computer has none: plug in the dongle.")
+                ) from error
             if error.exit_code in _HOPELESS:
                 raise InputError(
                     f"{self._name} refused its parameters ({error}). Give those that BrainFlow's manual lists for "

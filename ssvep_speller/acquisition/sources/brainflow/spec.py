@@ -13,6 +13,7 @@ from ssvep_speller.core.errors import InputError, suggest
 _BOARDS = {board.name.lower().replace("_board", ""): board.value for board in BoardIds if board != BoardIds.NO_BOARD}
 _BOARDS["playback"] = BoardIds.PLAYBACK_FILE_BOARD.value
 _RELAYS = (BoardIds.PLAYBACK_FILE_BOARD, BoardIds.STREAMING_BOARD)
+_ON_A_SERIAL_PORT = re.compile(r"(CYTON(_DAISY)?|GANGLION|FREEEEG\d+|\w+_BLED)_BOARD")
 _OWN_OPTIONS = ("channels", "scale", "rate", "config")
 
 
@@ -38,6 +39,10 @@ class BoardSpec:
     def master(self) -> int:
         """The board whose rows the data have."""
         return int(self.parameters.master_board) if self.board in _RELAYS else self.board
+
+    @property
+    def lacks_serial_port(self) -> bool:
+        return bool(_ON_A_SERIAL_PORT.fullmatch(BoardIds(self.board).name)) and not self.parameters.serial_port
 
 
 def parse_board(address: SourceAddress) -> BoardSpec:

@@ -27,7 +27,7 @@ def matching_streams(name: str, timeout: float, types: Sequence[str] = ("EEG",))
         found += resolve(query, 1024, _LISTEN_SECONDS)
     streams = list({stream.uid(): stream for stream in found}.values())
     # Programs often give their markers the name of their EEG.
-    return [stream for stream in streams if _is_sampled(stream)] or streams
+    return [stream for stream in streams if is_sampled(stream)] or streams
 
 
 def only_stream(streams: list[Any], name: str, options: StreamOptions) -> Any:
@@ -48,7 +48,7 @@ def only_stream(streams: list[Any], name: str, options: StreamOptions) -> Any:
         )
     if streams[0].channel_format() == lsl.pylsl().cf_string:
         raise InputError(f"{describe(streams[0])} holds text. Choose a stream of EEG.")
-    if not (_is_sampled(streams[0]) or options.rate):
+    if not (is_sampled(streams[0]) or options.rate):
         raise InputError(
             f"{describe(streams[0])} states no rate. Choose a stream of EEG, or give the rate as in lsl:NAME?rate=250."
         )
@@ -66,7 +66,7 @@ def describe(stream: Any) -> str:
     )
 
 
-def _is_sampled(stream: Any) -> bool:
+def is_sampled(stream: Any) -> bool:
     return bool(stream.nominal_srate() > 0 and stream.channel_format() != lsl.pylsl().cf_string)
 
 

@@ -83,7 +83,7 @@ def test_each_boards_counter_is_read_across_chunks(board, counts, lost):
         ("playback?file=x", "master_board"),
         ("playback?master_board=0&file=absent.csv", "no file 'absent.csv'"),
         ("emotibit", "no EEG channels"),
-        ("cyton", "refused its parameters"),
+        ("cyton", "needs the serial port of its dongle"),
     ],
 )
 def test_a_wrong_spec_is_explained(spec, message):
