@@ -33,7 +33,7 @@ def keyboard_screen(corners: Sequence[QPoint], number: int) -> int:
 
 
 def show_console(frames: Connection, commands: Connection) -> None:
-    app = theme.application()
+    app, focused = theme.application(), False
 
     def send(command: Command | ConsoleHasFocus) -> None:
         with suppress(OSError):
@@ -49,8 +49,10 @@ def show_console(frames: Connection, commands: Connection) -> None:
             app.exit()
 
     def tell_of_focus() -> None:
-        if setup.has_run and console.isActiveWindow():
-            send(ConsoleHasFocus())
+        nonlocal focused
+        before, focused = focused, setup.has_run and console.isActiveWindow()
+        if before or focused:
+            send(ConsoleHasFocus(focused))
 
     def fail(_: type[BaseException], error: BaseException, __: object) -> None:
         print(f"speller: The console has failed with {type(error).__name__}: {error}", file=sys.stderr, flush=True)

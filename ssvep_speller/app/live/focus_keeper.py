@@ -22,10 +22,9 @@ class FocusKeeper:
 
     def faults(self, time: float, messages: Iterable[object]) -> list[Fault]:
         """What has changed since the last frame, given the worker's messages."""
-        if any(isinstance(message, ConsoleHasFocus) for message in messages):
-            self._console_until = time + _CONSOLE_TRUSTED_SECONDS
-        elif self._display.has_focus():
-            self._console_until = -math.inf
+        for message in messages:
+            if isinstance(message, ConsoleHasFocus):
+                self._console_until = time + _CONSOLE_TRUSTED_SECONDS if message.held else -math.inf
         before, self._lost = self._lost, not self._display.has_focus() and time > self._console_until
         return [] if before == self._lost else [Fault("no_focus", _REASON if self._lost else None)]
 

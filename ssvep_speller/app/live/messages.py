@@ -147,7 +147,9 @@ class PossibleActions:
 
 @dataclass(frozen=True)
 class ConsoleHasFocus:
-    """Esc would reach the console. It says so several times a second, so that a frozen one is not relied on."""
+    """Whether Esc would reach the console. It repeats a yes several times a second, so that a frozen one is noticed."""
+
+    held: bool
 
 
 @dataclass(frozen=True)
