@@ -44,6 +44,7 @@ nav:
       - first-session.md
   - Using:
       - everyday.md
+      - alone.md
       - calibration.md
       - experiments.md
       - console.md
