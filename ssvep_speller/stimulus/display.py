@@ -142,10 +142,8 @@ class Display:
 
     def _size(self) -> tuple[int, int]:
         """In pixels, now: a window manager may give a window another size than it asked for, at any time."""
-        handle = self._window.winHandle
-        return max(handle.width, _LEAST_PIXELS) * self._pixel_ratio, max(
-            handle.height, _LEAST_PIXELS
-        ) * self._pixel_ratio
+        handle, ratio = self._window.winHandle, self._pixel_ratio
+        return ratio * max(handle.width, _LEAST_PIXELS), ratio * max(handle.height, _LEAST_PIXELS)
 
     def _arrange(self) -> None:
         from ssvep_speller.stimulus.renderer import Renderer
@@ -209,11 +207,8 @@ def _open_window(settings: DisplaySettings, headless: bool) -> Any:
             raise InputError(f"display.screen is {index}, but the screens are numbered 0 to {len(screens) - 1}.")
         fullscreen = settings.fullscreen and not headless
         room = screens[index].width, screens[index].height
-        share = (
-            1.0
-            if headless
-            else min(1.0, _MOST_OF_THE_SCREEN * min(room[0] / settings.width, room[1] / settings.height))
-        )
+        fitting = _MOST_OF_THE_SCREEN * min(room[0] / settings.width, room[1] / settings.height)
+        share = 1.0 if headless else min(1.0, fitting)
         window = visual.Window(
             size=room if fullscreen else (round(share * settings.width), round(share * settings.height)),
             screen=index,
