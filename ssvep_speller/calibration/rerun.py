@@ -46,7 +46,7 @@ def rerun(
             model.use_source_data(source_data.epochs)
             model.use_calibration(source_data.calibration)
             trainer = model.trainer(decoding, event.channels, event.stimulus)()
-            model.sequence.use(trainer.fit(model.calibration(event.stimulus.waveform)))
+            model.sequence.use(trainer.fit(model.calibration(event.stimulus.waveform)), event.continues)
         elif isinstance(event, Discard):
             model.discard(event.trials)
         elif isinstance(event, TrialRecord) and event.excluded is None:

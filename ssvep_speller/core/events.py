@@ -140,6 +140,7 @@ class Fit(_Event):
 
     `calibration` names the stored trials that were the calibration, in a session that has none of its own.
     `version` is that of the decoder. Release 1.0.0 did not store it.
+    It `continues` if only the channels have changed, and then keeps what the model before it had learned.
     """
 
     event: Literal["fit"] = "fit"
@@ -149,6 +150,7 @@ class Fit(_Event):
     calibration: str | None = None
     stimulus: Stimulus = Stimulus()
     version: str | None = None
+    continues: bool = False
 
 
 class Note(_Event):

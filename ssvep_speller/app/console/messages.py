@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
-from ssvep_speller.app.live.messages import PossibleActions
+from ssvep_speller.app.live.messages import DecoderChanged, PossibleActions
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Floats
@@ -46,7 +46,9 @@ class DecodingFrom:
     excluded: tuple[str, ...] = ()
 
 
-ConsoleEvent = TrialStart | TrialRecord | Discard | StatusLine | DecodingFrom | KeyboardState | PossibleActions
+ConsoleEvent = (
+    TrialStart | TrialRecord | Discard | StatusLine | DecodingFrom | KeyboardState | PossibleActions | DecoderChanged
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ from ssvep_speller.app.console.messages import (
 )
 from ssvep_speller.app.console.plots import Spectrum, Traces
 from ssvep_speller.app.live.logic.wording import describe_state
-from ssvep_speller.app.live.messages import Command, PossibleActions
+from ssvep_speller.app.live.messages import Command, DecoderChanged, PossibleActions
 from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core.events import KeyboardState, TrialRecord
 from ssvep_speller.library.lock_on import LockOn
@@ -55,6 +55,7 @@ class Console(QWidget):
         self._lock_on = LockOn()
         self.problem = theme.label(style="error", squeeze=True, wrap=True)
         self.call = theme.label(style="call", squeeze=True, wrap=True)
+        self.change = theme.label(squeeze=True, wrap=True)
         self.traces = Traces(self._history, info.channels, layout)
         self.spectrum = Spectrum(self._history, layout, setup.settings.timing.latency)
         self.head = HeadMap(info.channels)
@@ -102,6 +103,9 @@ class Console(QWidget):
             self._show_channels()
         elif isinstance(event, KeyboardState):
             self._show_state(event)
+        elif isinstance(event, DecoderChanged):
+            self.change.setText(event.text)
+            self.change.show()
         elif isinstance(event, PossibleActions):
             self.controls.allow(event.actions)
         elif isinstance(event, TrialStart):
@@ -179,6 +183,7 @@ class Console(QWidget):
         if setup.info.origin in _ORIGINS:
             header.addWidget(theme.label(_ORIGINS[setup.info.origin], "badge"))
         self.call.hide()
+        self.change.hide()
         self.problem.hide()
         panels = QGridLayout()
         panels.addWidget(self.traces, 0, 0)
@@ -193,6 +198,7 @@ class Console(QWidget):
         column.addLayout(header)
         column.addWidget(self.call)
         column.addWidget(self.problem)
+        column.addWidget(self.change)
         column.addLayout(panels, 1)
         if not setup.has_run:
             panels.addWidget(figures.stream, 2, 1)

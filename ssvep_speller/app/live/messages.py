@@ -207,6 +207,13 @@ class ModelReady:
 
 
 @dataclass(frozen=True)
+class DecoderChanged:
+    """The decoder has noticed a change in the EEG, or has recovered from one. Its expected accuracy no longer holds."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class RefitNeeded:
     """The channels have changed, so the model must be fitted again before the next trial."""
 
@@ -246,6 +253,7 @@ FromWorker = (
     | TrialOutcome
     | TrialSaved
     | ModelReady
+    | DecoderChanged
     | RefitNeeded
     | Fault
     | WorkerFailed

@@ -13,7 +13,7 @@ from ssvep_speller.app.live.logic.machine import SessionMachine, SessionPlan
 from ssvep_speller.app.live.logic.presenter import KeySelected
 from ssvep_speller.app.live.logic.tasks import TextPrior
 from ssvep_speller.app.live.logic.wording import describe_fit, describe_state, notice_of
-from ssvep_speller.app.live.messages import DisplayDelay, ModelReady, WorkerConfig, WorkerStarted
+from ssvep_speller.app.live.messages import DecoderChanged, DisplayDelay, ModelReady, WorkerConfig, WorkerStarted
 from ssvep_speller.app.live.setup.preparation import PreparedRun
 from ssvep_speller.app.live.still_screens import show_failure, wait_for_worker
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
@@ -246,6 +246,10 @@ class SessionRun:
                     self._text_store.recorded(item)
                 case Note():
                     self._say(item.text)
+                case DecoderChanged():
+                    self._say(item.text)
+                    with suppress(SpellerError):
+                        session.update(expected_accuracy=None)
                 case KeyboardState():
                     self._say(describe_state(item))
                     caller.follow(item)

@@ -16,7 +16,7 @@ from ssvep_speller.app.console.messages import (
     TrialStart,
 )
 from ssvep_speller.app.console.window import Console
-from ssvep_speller.app.live.messages import Command, PossibleActions
+from ssvep_speller.app.live.messages import Command, DecoderChanged, PossibleActions
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.events import Discard, KeyboardState, TrialRecord
@@ -79,6 +79,12 @@ def test_every_button_sends_its_command(operator, qtbot):
     assert [action for action, button in console.buttons.items() if button.isEnabled()] == ["pause", "include_channel"]
     qtbot.mouseClick(console.buttons["include_channel"], LEFT)
     assert operator.commands[-1] == Command("include_channel", "O1")
+
+
+def test_it_shows_the_latest_change_that_the_decoder_noticed(operator):
+    assert not operator.console.change.isVisible()
+    operator.send(DecoderChanged("It no longer fits."), DecoderChanged("It has learned again."), redraws=0)
+    assert (operator.console.change.isVisible(), operator.console.change.text()) == (True, "It has learned again.")
 
 
 def test_it_shows_the_state_the_words_on_offer_and_all_of_a_long_warning(operator, qapp):

@@ -11,6 +11,7 @@ from ssvep_speller.acquisition.quality import usable_channels
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.app.live.messages import (
     BlockBegins,
+    DecoderChanged,
     DisplayDelay,
     FitModel,
     FromWorker,
@@ -73,7 +74,7 @@ class ConsoleFeed(Protocol):
     def trials_discarded(self, discard: Discard) -> None: ...
     def decoding_from(self, channels: Sequence[str], excluded: Sequence[str]) -> None: ...
     def status(self, text: str) -> None: ...
-    def tell(self, event: KeyboardState | PossibleActions) -> None: ...
+    def tell(self, event: KeyboardState | PossibleActions | DecoderChanged) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class Fitted:
 
     selector: Selector
     ready: ModelReady
+    continues: bool
 
 
 @dataclass(frozen=True)
@@ -153,8 +155,8 @@ class WorkerLogic:
             case FitModel():
                 self._fit(message)
             case Fitted():
-                self._model.sequence.use(message.selector)
-                self._outputs.send(message.ready)
+                self._model.sequence.use(message.selector, message.continues)
+                self._outputs.send(replace(message.ready, report=message.selector.report))
             case TrialRecord():
                 self._outputs.record(message)
                 self._outputs.send(TrialSaved(message.trial))
@@ -277,9 +279,22 @@ class WorkerLogic:
         span = record.onset_sample - self._model.setup.onset, record.onset_sample + record.samples
         if record.excluded is None:
             trial = self._samples.read(*span)
+            told = len(self._changes())
             self._model.take(record, as_learned(record, trial, self._info.sampling_rate), gaze)
+            for sentence in self._changes()[told:]:
+                self._tell_of_change(DecoderChanged(f"After trial {record.trial}: {sentence}"))
         for name in self._channels.failing(self._samples.read(*span, self._channels.used)):
             self.leave_out(name, "its signal is flat, railed or missing", for_good=False)
+
+    def _changes(self) -> tuple[str, ...]:
+        sequence = self._model.sequence
+        return sequence.selector.report.changes if sequence.fitted else ()
+
+    def _tell_of_change(self, change: DecoderChanged) -> None:
+        self._outputs.record(Note(text=change.text))
+        self._outputs.send(change)
+        if self._outputs.console:
+            self._outputs.console.tell(change)
 
     def _check_stored_calibration(self, fit: FitModel) -> None:
         """Only now is the flicker known."""
@@ -298,6 +313,7 @@ class WorkerLogic:
         self._watch.take_back()
         model, channels, left_out = self._model, self._channels.used, self._channels.left_out
         fresh = self._fitted != (fit, channels, model.version)
+        continues = fresh and self._fitted is not None and self._fitted[::2] == (fit, model.version)
         self._fitted = fit, channels, model.version
         trainer = model.trainer(decoding, channels, stimulus)
         calibration = model.calibration(stimulus.waveform) if fresh else None
@@ -312,6 +328,7 @@ class WorkerLogic:
                     calibration=stored,
                     stimulus=stimulus,
                     version=decoder_version(),
+                    continues=continues,
                 )
             )
 
@@ -319,6 +336,6 @@ class WorkerLogic:
             selector = current or trainer().fit(calibration)
             used, skipped = tuple(trainer().used), tuple(trainer().skipped)
             used += () if stored is None else (split_name(stored)[0],)
-            return Fitted(selector, ModelReady(selector.report, fresh, channels, left_out, used, skipped))
+            return Fitted(selector, ModelReady(selector.report, fresh, channels, left_out, used, skipped), continues)
 
         self._outputs.in_background(job)
