@@ -8,19 +8,16 @@ import numpy as np
 from harness.virtual_run import VirtualRun
 from ssvep_speller.app.live.messages import DisplayDelay
 
-RANDOM = np.random.default_rng(0)
-
 
 class Spelling:
     """Free spelling of `text`, some trials at a time. `filter` is applied to each (channels, samples) chunk."""
 
-    def __init__(self, text, person, calibrate=True, filter=None, changes=(), **options):
-        self.filter = filter
+    def __init__(self, text, person, calibrate=True, changes=(), **options):
+        self.filter = None
         steps = [{"task": "calibration"}] * calibrate + [{"task": "spell"}]
         settings = {"layout": "grid5x8", "simulation.person": person, **dict(changes)}
         self.run = VirtualRun(steps, settings, self._tampered, **options)
-        self.run.intend = self.text = text
-        self._first_trial = None
+        self.run.intend = text
         while not self.run.wanted:
             self.run.step()
 
@@ -79,6 +76,28 @@ def swapped(eeg):
     return eeg[[-2, *range(1, len(eeg) - 2), 0, -1]]
 
 
+def noisy(microvolts, kept=1):
+    random = np.random.default_rng(0)
+    return lambda eeg: kept * eeg + random.normal(0, microvolts, eeg.shape)
+
+
+def without_oz(eeg):
+    return eeg * (np.arange(len(eeg)) != len(eeg) - 2)[:, None]
+
+
+def calibrate_badly(library, person, changes=(), change=None):
+    """Store a calibration that the participant's next run will take up."""
+    settings = {"layout": "grid5x8", "participant": "ann", "simulation.person": person, **dict(changes)}
+    tamper = lambda chunk: replace(chunk, samples=change(chunk.samples).astype(np.float32)) if change else chunk  # noqa: E731
+    VirtualRun([{"task": "calibration"}], settings, tamper, library).finish()
+
+
+BAD_CALIBRATIONS = {
+    "The person did not look": {"changes": {"simulation.response": 0}},
+    "The cap had no contact": {"change": noisy(150, kept=0)},
+    "The cap sat elsewhere": {"change": slipped},
+    "Another person under this ID": {"changes": {"simulation.person": 2}},
+}
 CHANGES = {
     "None": filtered(None),
     "20 ms later": later(0.02),

@@ -60,7 +60,8 @@ class FreshLearner(Learner):
     """Searches for the labels of the trials since templates last explained one, or of all if there are none."""
 
     def learn(self, seen: SeenTrial, weight: float) -> Hypothesis | None:
-        if seen.explained:
+        # Templates that only half fit explain a trial now and then. That must not undo a search that is gaining.
+        if seen.explained and weight < 0.01:
             self._hand_over()
             return None
         self._seen = dict([*self._seen.items(), (seen.trial_id, seen)][-_MOST_SEARCHED:])

@@ -28,7 +28,7 @@ def stored_templates(fitter: TemplateFitter, blind: Blind) -> list[tuple[Templat
         votes = [(each.delay, each.sign, 1.0) for each in weighed if each.weight >= 0.3]
         votes.append((0, 1, 1.0 if found else 2.0))
         matcher = fitter.fit_stored(pool([first, *(each.averages for each in weighed if each.weight)]))
-        templates = Templates(matcher, blind, DelayBelief.of(rate, [0.82, 0.1, 0.08], votes), 1.1, UNKNOWN / 2)
+        templates = Templates(matcher, blind, DelayBelief.of(rate, [1, 0, 0], votes), 1.1, UNKNOWN / 2)
         found.append((templates, sum(count for *_, count in votes)))
         sessions = [session for session, each in zip(rest, weighed, strict=True) if each.weight < 1]
     return found
