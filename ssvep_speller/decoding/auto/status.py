@@ -29,7 +29,8 @@ class Status:
         what = "The calibration" if self.report.locked_on is None else "What the decoder had learned"
         todays = [each for each in weights if isinstance(each, TodaysTemplates)]
         known = sum(weight for each, weight in weights.items() if isinstance(each, Templates))
-        if (newest := _newest(weights)) is not self._trusted:
+        newest, searching = _newest(weights), self._lost or self._trusted not in weights
+        if newest and newest is not self._trusted and (searching or weights[newest] > LEADING):
             # Templates that it taught itself are replaced by better ones now and then, which is no news.
             if self._lost or self.report.accuracy is not None:
                 cause = "" if self._lost else f"{what} no longer fits the EEG well. "

@@ -11,12 +11,12 @@ from ssvep_speller.decoding.auto.hypotheses.interface import Hypothesis, Observa
 from ssvep_speller.decoding.auto.hypotheses.today import TodaysTemplates
 from ssvep_speller.decoding.auto.model.delay import DelayBelief
 from ssvep_speller.decoding.auto.model.fitting import TemplateFitter
+from ssvep_speller.decoding.auto.model.noise import MOST_TRIALS
 from ssvep_speller.decoding.auto.model.trials import CleanTrial, to_learn
 
 # The weight from which a hypothesis is said to lead.
 LEADING = 0.9
 FEWEST_TRIALS = 3
-_MOST_SEARCHED = 48
 # Log odds of a labelling from which its templates are consulted, and from which they are trusted.
 _PROMISING, _CONVINCING = -8.0, 10.0
 # Trust also takes this many different keys: one key, however often repeated, says little about the rest.
@@ -57,15 +57,16 @@ class Learner(Hypothesis):
 
 
 class FreshLearner(Learner):
-    """Searches for the labels of the trials since templates last explained one, or of all if there are none."""
+    """Searches for the labels of the trials since templates last explained three in a row, or of all if there are none."""
 
     def learn(self, seen: SeenTrial, weight: float) -> Hypothesis | None:
-        # Templates that only half fit explain a trial now and then. That must not undo a search that is gaining.
-        if seen.explained and weight < 0.01:
+        self._seen = dict([*self._seen.items(), (seen.trial_id, seen)][-MOST_TRIALS:])
+        # Templates that only half fit explain a trial now and then, which must not undo the search.
+        if all(each.explained for each in list(self._seen.values())[-FEWEST_TRIALS:]):
             self._hand_over()
-            return None
-        self._seen = dict([*self._seen.items(), (seen.trial_id, seen)][-_MOST_SEARCHED:])
-        return self._hand_over() if self._search() else None
+        elif (self._templates or not seen.explained) and self._search():
+            return self._hand_over()
+        return None
 
     def unlearn(self, trial_id: int, wrong: bool) -> None:
         if (seen := self._seen.get(trial_id)) is None:
