@@ -69,6 +69,7 @@ def calibrations(people):
 def rest(people):
     print("| After 25 trials | Wrong meanwhile | Speed in the next 25, % of before |\n|---|---|---|")
     for name, seconds, text, change in (
+        ("Nothing", 0, TEXT, None),
         ("Ten minutes of rest", 600, None, None),
         ("A minute of chewing", 60, None, noisy(60)),
         ("Oz is dead for 30 s of typing", 30, TEXT, without_oz),

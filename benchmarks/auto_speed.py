@@ -1,10 +1,20 @@
-"""How long `auto` takes with 40 targets and 9 channels of simulated EEG, in CPU time on one thread."""
+"""How long `auto` takes with 40 targets and 9 channels of simulated EEG, in CPU time on one thread.
+
+`--against COMMIT` first runs that commit's own copy of this file, so that both are measured side by side.
+"""
 
 import argparse
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -57,10 +67,24 @@ def teaching_itself(name: str, trainer: Trainer, calibration: Epochs, typing: Ep
     print(f"  After it, {ratio:.2f} times a calibrated decoder's mean, and {times[locked].max():.0f} ms at most")
 
 
+def run_commit(commit: str, people: int) -> None:
+    archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+        print(f"Commit {commit}:", flush=True)
+        command = [sys.executable, "benchmarks/auto_speed.py", "--people", str(people)]
+        subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": folder}, check=True)
+    print("\nThis checkout:")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=100, help="stored people, with two blocks each")
-    people = parser.parse_args().people
+    parser.add_argument("--against", metavar="COMMIT")
+    options = parser.parse_args()
+    if commit := options.against:
+        run_commit(commit, options.people)
+    people = options.people
     (user,) = simulate_cohort(SimulationSettings(person=1), LAYOUT, 1, blocks=5, seconds=4.0)
     calibration = replace(user, eeg=user.eeg[:, :, : user.start + 300]).take(user.blocks == 0)
     test = user.take(user.blocks == 1)

@@ -6,13 +6,14 @@ from unittest.mock import patch
 
 import numpy as np
 
+from harness.changes import slipped
 from harness.older_sessions import FAULTS, delayed
 from harness.real_cases import CHANGING, COLD, DYNAMIC, EVERY, IDLE, Case, intact, with_beta
 from ssvep_speller.decoding.auto.model import delay, design
 
 ONE = Case("keypad12", 0.5, EVERY, turns=2)
 RAW = Case("cyton32", 0.8, EVERY, turns=2)
-SINE = Case("sine12", None, EVERY, turns=4)
+SINE4 = Case("sine4", 0.4, EVERY, turns=5)
 NEWCOMER = Case("keypad12", 1.0, None, intact)
 SHORT = Case("keypad12", 0.5, slice(1, None, 3), intact, turns=2)
 VISIT = Case("cyton32", 1.0, None, intact)
@@ -24,11 +25,11 @@ def loose(epochs):
     return replace(epochs, eeg=eeg)
 
 
-def with_blinks(epochs):
-    """A burst of 0.1 s in every trial, 8 times as strong as the EEG."""
-    random, seconds = np.random.default_rng(0), (np.arange(epochs.eeg.shape[2]) - epochs.start) / epochs.sampling_rate
-    during = np.abs(seconds - random.uniform(0, 0.5, (len(epochs), 1, 1))) < 0.05
-    return replace(epochs, eeg=epochs.eeg + during * random.normal(0, 8 * np.diff(epochs.eeg).std(), epochs.eeg.shape))
+def slipping(epochs):
+    """From the 7th trial on."""
+    eeg = epochs.eeg.copy()
+    eeg[6:] = [slipped(trial) for trial in eeg[6:]]
+    return replace(epochs, eeg=eeg)
 
 
 def wandering(epochs):
@@ -50,9 +51,12 @@ def _even_weights(power, rate):
 
 # By name: the case, and the values that switch it off.
 MODEL = {
-    "Spectrum of what the fit leaves": (ONE, {"model.matching._divided": lambda templates, spectrum: templates}),
-    "Variances learned from the trials": (RAW, {"model.response._STEPS": 0}),
-    "Each key's own harmonics": (RAW, {"model.response._OWN_HARMONICS": 0}),
+    "Spectrum of what the fit leaves": (
+        replace(ONE, window=2.0, dynamic=True, turns=1),
+        {"model.matching._divided": lambda templates, spectrum: templates},
+    ),
+    "Variances learned from the trials": (ONE, {"model.response._STEPS": 0}),
+    "Each key's own harmonics": (VISIT, {"model.response._OWN_HARMONICS": 0}),
     "Each key's own shape": (ONE, {"model.response._OWN_SHAPE": 0}),
     "Response to the frames": (RAW, {"model.response.frame_groups": lambda *_: ()}),
     "Adaptation after the onset": (VISIT, {"model.response.flicker_groups": lambda *a: design.flicker_groups(*a)[:-1]}),
@@ -61,11 +65,11 @@ MODEL = {
         {"model.response._DELAYS": np.zeros(1)},
     ),
     "Search for the clocks' mismatch": (ONE, {"model.response._STRETCHES": np.zeros(1)}),
-    "Muscle noise evened out": (SINE, {"model.averages._equal_power": lambda eeg: np.eye(len(eeg))}),
-    "Simpler background for few trials": (SINE, {"model.noise._SHRINKAGE": 1e-9}),
-    "The trial's own noise": (RAW, {"model.matching._NOISE_MEMORY_SECONDS": 1e6}),
+    "Muscle noise evened out": (SINE4, {"model.averages._equal_power": lambda eeg: np.eye(len(eeg))}),
+    "Simpler background for few trials": (SINE4, {"model.noise._SHRINKAGE": 1e-9}),
+    "The trial's own noise": (VISIT, {"model.matching._NOISE_MEMORY_SECONDS": 1e6}),
     "Bursts weigh less": (
-        replace(ONE, eyes=with_blinks),
+        VISIT,
         {f"model.{name}.burst_weights": _even_weights for name in ("matching", "averages", "blind")},
     ),
     "A loose channel is left out": (replace(ONE, eyes=loose), {"model.noise._FAILURE": np.inf}),
@@ -90,14 +94,17 @@ MODEL = {
         replace(NEWCOMER, sources=renumbered),
         {"model.sources._mislabelled": lambda *_: False},
     ),
-    "Earlier sessions join the calibration": (replace(RAW, sources=intact, turns=1), {"model.earlier._DOUBT": np.inf}),
+    "Earlier sessions join the calibration": (
+        replace(ONE, older=True),
+        {"model.earlier._DOUBT": np.inf},
+    ),
 }
 MIXTURE = {
     "Weights follow the trials": (replace(CHANGING, stale=True), {"mixture._MOST_LOSS": 0.0}),
     "The delay may jump": (DYNAMIC["The EEG comes 33 ms later from the 7th trial on"], {"model.delay._JUMP": 1e-30}),
     "Fresh learner": (replace(COLD, turns=1), {"hypotheses.learners.FreshLearner.learn": lambda *_: None}),
     "Recent learner": (
-        replace(CHANGING, eyes=FAULTS["two channels swapped"]),
+        replace(CHANGING, eyes=slipping),
         {"hypotheses.learners.RecentLearner.learn": lambda *_: None},
     ),
     "Templates learn from selections": (CHANGING, {"hypotheses.today.TodaysTemplates.aligned": lambda *_: None}),

@@ -35,6 +35,7 @@ class Case:
     """`turns` bounds the calibration blocks, or the orders, that are tried. The first `skipped` trials do not count.
 
     `eyes` changes the decoded trials, and `spoil` the calibration. A `stale` one is from the recording before.
+    With `older`, the last two blocks stand for an earlier session of the same person.
     """
 
     folder: str
@@ -49,6 +50,7 @@ class Case:
     method: str = "auto"
     spoil: Callable[[Epochs], Epochs] = intact
     stale: bool = False
+    older: bool = False
 
 
 def late_eyes(test):
@@ -119,6 +121,9 @@ def fitted(case, which=EVERY):
         window = case.window or (epochs.eeg.shape[2] - epochs.start) / epochs.sampling_rate
         settings = DecodingSettings(method=case.method, window="dynamic" if case.dynamic else window, adapt=case.adapt)
         sources = [case.sources(other) for other in recordings if other is not epochs] if case.sources else []
+        if case.older:
+            last = epochs.blocks >= epochs.blocks.max() - 1
+            sources, epochs = [epochs.take(last)], epochs.take(~last)
         trainer = Trainer(setup_for(cut(epochs, window), settings), settings, sources)
         targets, turns = np.argsort(epochs.frequencies, kind="stable")[case.calibrated or slice(0)], []
         blocks = np.unique(epochs.blocks) if case.calibrated else [-1] * (case.turns if case.adapt else 1)

@@ -1,13 +1,17 @@
 """`auto` on simulated EEG, with every amount of data."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
 
+from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.core.epochs import Epochs, StoredEpochs
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.decoding.offline import setup_for
 from ssvep_speller.decoding.resampling import resample_epochs
 from ssvep_speller.decoding.sequence import decide_all
+from ssvep_speller.decoding.training import Trainer
 from tests.decoding.auto.cohort import PAD, accuracy, answers, changed, fit, others, record, trials
 
 RANDOM = np.random.default_rng
@@ -90,6 +94,14 @@ def test_lowest_rate_one_channel_and_no_lead_in():
 def test_flat_calibration_is_refused():
     with pytest.raises(InputError, match="flat"):
         fit(trials(), changed(record(), np.zeros_like))
+
+
+def test_a_stored_one_is_left_out_instead():
+    stored = {"self_labelled": False, "stored": None, "first_hand": True, "remembered": None}
+    flat = StoredEpochs(**{field.name: getattr(record(), field.name) for field in fields(Epochs)}, **stored)
+    trainer = Trainer(setup_for(trials(), settings := DecodingSettings(window=1.2)), settings)
+    assert trainer.fit(changed(flat, np.zeros_like)).report.locked_on is False
+    assert "goes on without it" in trainer.skipped[0]
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ class Learner(Hypothesis):
 
 
 class FreshLearner(Learner):
-    """Searches for the labels of the trials since templates last explained three in a row, or of all if there are none."""
+    """Searches for the labels of the trials since templates last explained three in a row, if they ever did."""
 
     def learn(self, seen: SeenTrial, weight: float) -> Hypothesis | None:
         self._seen = dict([*self._seen.items(), (seen.trial_id, seen)][-MOST_TRIALS:])
