@@ -61,7 +61,9 @@ def test_evidence_and_posterior_equal_those_of_the_joint_gaussian():
     covariance = design * variances @ design.T + np.eye(30)
     ratio = stats.multivariate_normal(cov=covariance).logpdf(y) - stats.norm.logpdf(y).sum()
     gram, moments = design.T @ design, design.T @ y
-    assert regression.log_evidence(gram, moments[:, None], variances)[0] == pytest.approx(ratio, abs=1e-3)
+    assert regression.log_evidence(gram, moments[:, None], variances / 2, np.array([2])) == pytest.approx(
+        ratio, abs=1e-3
+    )
     expected = variances * (design.T @ np.linalg.solve(covariance, y))
     assert np.allclose(regression.posterior(gram, moments, variances), expected, atol=1e-4)
 

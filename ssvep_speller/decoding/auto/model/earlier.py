@@ -91,8 +91,7 @@ def weigh_sessions(
         moved = moved.weighted(min(1.0, 1 / excess_noise(moved.background, whitener)))
         # Today's own whitener would amplify whatever the session has in directions that are quiet today.
         common = noise.whitener_for(today.background.join(moved.background))
-        (gram, moments, variances), then = (model.regression_terms(each.whitened(common)) for each in (today, moved))
-        odds = [_predicted(gram, moments, weight * then[0], weight * then[1], variances) for weight in (0.0, *_WEIGHTS)]
+        odds = _predicted(model, today.whitened(common), moved.whitened(common))
         weight = _WEIGHTS[np.argmax(odds[1:])] if max(odds) > odds[0] + _DOUBT else 0.0
         weighed.append(WeighedSession(moved.weighted(weight), delay, sign, weight))
     return weighed
@@ -114,21 +113,17 @@ def _delay(template: Floats, sums: Floats, rate: float) -> tuple[float, int]:
 
 def excess_noise(background: NoiseMoments, whitener: Whitener) -> float:
     """How many times stronger than its own background this one comes out of the whitener."""
-    taps = np.hstack(list(whitener.taps))
-    return float(np.sum(taps @ background.lagged * taps) / np.trace(whitener.covariance))
+    return float(np.sum(whitener.matrix @ background.lagged * whitener.matrix) / np.trace(whitener.covariance))
 
 
-def _predicted(
-    gram: Floats, moments: Floats, earlier_gram: Floats, earlier_moments: Floats, variances: Floats
-) -> float:
-    """log p(today | earlier) against noise alone, from the terms of each one's regression."""
-    both = gram + earlier_gram, moments + earlier_moments
-    (strengths, patterns), spread = regression.spatial_prior(*both, variances), np.sqrt(variances)
-
-    def evidence(gram: Floats, moments: Floats) -> float:
-        gains, axes = np.linalg.eigh(spread[:, None] * gram * spread)
-        total = 1 + np.maximum(gains, 0)[:, None] * strengths
-        rows = axes.T @ (spread[:, None] * moments) @ patterns
-        return float(np.sum(strengths * rows**2 / total - np.log(total)) / 2)
-
-    return evidence(*both) - (evidence(earlier_gram, earlier_moments) if earlier_gram.any() else 0.0)
+def _predicted(model: ResponseModel, today: Averages, earlier: Averages) -> list[float]:
+    """log p(today | earlier) against noise alone, for the weight 0 and for each of `_WEIGHTS`."""
+    (gram, moments), (earlier_gram, earlier_moments) = model.terms(today), model.terms(earlier)
+    odds = []
+    for weight in (0.0, *_WEIGHTS):
+        both = gram + weight * earlier_gram, moments + weight * earlier_moments
+        strengths, patterns = regression.spatial_prior(*both, model.variances)
+        joint = regression.log_evidence(both[0], both[1] @ patterns, model.variances, strengths)
+        before = weight * earlier_gram, weight * earlier_moments @ patterns
+        odds.append(float(joint - (regression.log_evidence(*before, model.variances, strengths) if weight else 0)))
+    return odds

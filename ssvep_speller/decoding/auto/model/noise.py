@@ -70,17 +70,20 @@ class Whitener:
         return len(self.taps) - 1
 
     @cached_property
+    def matrix(self) -> Floats:
+        """(components, lags * channels) taps, for EEG that is stacked by `with_past`."""
+        return np.hstack(list(self.taps))
+
+    @cached_property
     def to_usual(self) -> Floats:
         """(components, components) map that takes `covariance` to the identity."""
         return np.linalg.inv(np.linalg.cholesky(self.covariance + 1e-3 * np.eye(len(self.covariance))))
 
     def apply(self, eeg: Floats) -> Floats:
         """(..., channels, samples) to (..., components, samples), with zeros for the first `order` samples."""
-        samples = eeg.shape[-1]
-        white = np.zeros((*eeg.shape[:-2], self.taps.shape[1], samples))
-        if samples > self.order:
-            for lag, tap in enumerate(self.taps):
-                white[..., self.order :] += tap @ eeg[..., self.order - lag : samples - lag]
+        white = np.zeros((*eeg.shape[:-2], self.taps.shape[1], eeg.shape[-1]))
+        if eeg.shape[-1] > self.order:
+            white[..., self.order :] = self.matrix @ with_past(eeg, self.order)
         return white
 
     def mend(self, eeg: Floats) -> tuple[Floats, Floats]:
@@ -154,9 +157,8 @@ def burst_weights(power: Floats, rate: float) -> Floats:
 
 
 def with_past(eeg: Floats, order: int) -> Floats:
-    """(channels, samples) stacked on its `order` delayed copies, from the first sample that has them all."""
-    samples = eeg.shape[1]
-    return np.vstack([eeg[:, order - lag : samples - lag] for lag in range(order + 1)])
+    """(..., channels, samples) stacked on its `order` delayed copies, from the first sample that has them all."""
+    return np.concatenate([eeg[..., order - lag : eeg.shape[-1] - lag] for lag in range(order + 1)], axis=-2)
 
 
 def in_band_covariance(eeg: Floats, rate: float) -> Floats:

@@ -16,12 +16,11 @@ def spatial_prior(gram: Floats, moments: Floats, variances: Floats) -> tuple[Flo
 
     Row i of the weights has covariance `variances[i] * B`. Returns B's eigenvalues, descending, and eigenvectors.
     """
-    spread = np.sqrt(variances)
-    gains, axes = np.linalg.eigh(spread[:, None] * gram * spread)
+    gains, projection = _decomposed(gram, variances)
     kept = gains > 1e-5 * gains[-1]
     gains = gains[kept, None]
     # These rows are independent, with covariance gain * B + I.
-    rows = axes[:, kept].T @ (spread[:, None] * moments) / np.sqrt(gains)
+    rows = projection[kept] @ moments / np.sqrt(gains)
     trust = gains / (gains + 0.05 * gains.max())
     excess = (rows * trust).T @ rows - trust.sum() * np.eye(rows.shape[1])
     strengths, patterns = np.linalg.eigh(excess / (trust * gains).sum())
@@ -54,12 +53,19 @@ def posterior(gram: Floats, moments: Floats, variances: Floats) -> Floats:
     return weights
 
 
-def log_evidence(gram: Floats, moments: Floats, variances: Floats) -> Floats:
-    """For each column of `moments`, the log-likelihood ratio of the model against noise alone."""
-    factor = _factor(gram, variances)
-    explained = linalg.solve_triangular(factor, moments, lower=True, check_finite=False)
-    ratios: Floats = (explained**2).sum(axis=0) / 2 - np.log(factor.diagonal() * np.sqrt(variances)).sum()
+def log_evidence(gram: Floats, moments: Floats, variances: Floats, strengths: Floats) -> Floats:
+    """(...) log-likelihood ratios against noise alone, of (..., columns, patterns) moments along B's eigenvectors."""
+    gains, projection = _decomposed(gram, variances)
+    total = 1 + gains[:, None] * strengths
+    ratios: Floats = np.sum(strengths * (projection @ moments) ** 2 / total - np.log(total), axis=(-2, -1)) / 2
     return ratios
+
+
+def _decomposed(gram: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    """The ascending eigenvalues of A'A for weights of unit variance, and the map from moments to its eigenvectors."""
+    spread = np.sqrt(variances)
+    gains, axes = np.linalg.eigh(spread[:, None] * gram * spread)
+    return np.maximum(gains, 0), axes.T * spread
 
 
 def _factor(gram: Floats, variances: Floats) -> Floats:

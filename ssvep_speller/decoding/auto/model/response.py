@@ -50,6 +50,7 @@ class ResponseModel:
 
     Attributes:
         groups: All waveforms, the onset response first.
+        variances: (columns,) of their weights, as expected before any trial.
         lags: Those of the stimulus's `Timing`.
     """
 
@@ -60,48 +61,48 @@ class ResponseModel:
         frames = frame_groups(*codes, rate, samples, Stimulus(setup.stimulus.waveform, setup.stimulus.frame_rate))
         self.groups = (*flicker_groups(*codes, rate, samples), *frames, *further)
         self.lags = tuple(rate * seconds for seconds in setup.stimulus.scan_delays())
-        self._rate = rate
-        self._samples = samples
+        self._rate, self._samples = rate, samples
+        self._powers = np.array([group.power for group in self.groups])
+        self._group_of = np.repeat(np.arange(len(self.groups)), [group.columns.shape[2] for group in self.groups])
+        self.variances = self._powers[self._group_of]
         self._harmonics = steady_harmonics(frequencies, rate, samples)
+
+    def terms(self, averages: Averages) -> tuple[Floats, Floats]:
+        """The regression's Gram matrix and moments. Its design matrix is large, so it is built a target at a time."""
+        averages = averages.first(self._samples)
+        counts, gram = averages.counts, np.zeros(2 * [len(self.variances)], np.float32)
+        for target in np.flatnonzero(counts.any(axis=1)):
+            samples = np.flatnonzero(counts[target])[-1] + 1
+            rows = np.hstack([group.columns[target, :samples] for group in self.groups])
+            rows *= np.sqrt(counts[target, :samples, None], dtype=np.float32)
+            gram += rows.T @ rows
+        return gram.astype(float), self._moments(averages.means, counts)
 
     def timing(self, averages: Averages, stretch: float, find_delay: bool) -> Timing:
         """The most probable timing of averages in recording time. `stretch` is the one expected."""
         averages = averages.first(self._samples)
-        design = _DesignMatrix(self.groups)
-        gram = design.gram(averages.counts)
-        variances = design.powers[design.group_of]
-        strengths, patterns = regression.spatial_prior(gram, design.moments(averages), variances)
+        gram, moments = self.terms(averages)
+        strengths, patterns = regression.spatial_prior(gram, moments, self.variances)
         leading = (averages.means @ patterns[:, :MAIN_PATTERNS]).astype(np.float32)
         leading = Timing(lags=self.lags).to_model(leading, leading.shape[1])
 
-        def moments_at(timings: Sequence[Timing]) -> Floats:
+        def likeliest(timings: Sequence[Timing], deviations: Floats) -> Timing:
             moved = np.concatenate([timing.to_model(leading, leading.shape[1]) for timing in timings], axis=2)
-            return design.moments(Averages(moved, averages.counts)).reshape(len(gram), len(timings), -1)
+            moments = np.array(np.hsplit(self._moments(moved, averages.counts), len(timings)))
+            evidence = regression.log_evidence(gram, moments, self.variances, strengths[:MAIN_PATTERNS])
+            return timings[np.argmax(evidence - deviations**2 / 2)]
 
-        def evidence(moments: Floats) -> Floats:
-            ratios = [
-                regression.log_evidence(gram, moments[:, :, n], strengths[n] * variances)
-                for n in range(moments.shape[2])
-            ]
-            total: Floats = np.sum(ratios, axis=0)
-            return total
-
-        timing = Timing(0, stretch)
-        if find_delay:
-            timings = [replace(timing, delay=round(seconds * self._rate)) for seconds in _DELAYS]
-            timing = timings[np.argmax(evidence(moments_at(timings)) - (_DELAYS / _DELAY_SPREAD) ** 2 / 2)]
-        timings = [replace(timing, stretch=float(candidate)) for candidate in _STRETCHES]
-        best = np.argmax(evidence(moments_at(timings)) - ((_STRETCHES - stretch) / _STRETCH_SPREAD) ** 2 / 2)
-        return replace(timings[best], lags=self.lags)
+        delayed = [Timing(round(seconds * self._rate), stretch) for seconds in _DELAYS]
+        delay = likeliest(delayed, _DELAYS / _DELAY_SPREAD).delay if find_delay else 0
+        best = likeliest([Timing(delay, float(each)) for each in _STRETCHES], (_STRETCHES - stretch) / _STRETCH_SPREAD)
+        return replace(best, lags=self.lags)
 
     def fit(self, averages: Averages, whitener: Whitener) -> Response:
         """The expected response, given averages in model time."""
-        averages, design = averages.first(self._samples), _DesignMatrix(self.groups)
-        gram, moments, groups = design.gram(averages.counts), design.moments(averages), design.group_of
-        strengths, patterns = regression.spatial_prior(gram, moments, design.powers[groups])
-        powers = regression.group_variances(
-            gram, moments @ patterns[:, 0], groups, design.powers * strengths[0], _STEPS
-        )
+        averages, groups = averages.first(self._samples), self._group_of
+        gram, moments = self.terms(averages)
+        strengths, patterns = regression.spatial_prior(gram, moments, self.variances)
+        powers = regression.group_variances(gram, moments @ patterns[:, 0], groups, self._powers * strengths[0], _STEPS)
         powers /= powers.sum()
         strengths, patterns = regression.spatial_prior(gram, moments, powers[groups])
         patterns = patterns[:, :_COMPONENTS]
@@ -110,9 +111,9 @@ class ResponseModel:
             variances = regression.group_variances(gram, moment, groups, powers * strengths[index], _STEPS)
             weights[:, index] = regression.posterior(gram, moment, variances[groups])
 
-        onset = design.groups[0].columns[0] @ weights[groups == 0]
+        onset = self.groups[0].columns[0] @ weights[groups == 0]
         flicker = np.zeros((len(averages.means), *onset.shape), np.float32)
-        for index, group in enumerate(design.groups[1:], 1):
+        for index, group in enumerate(self.groups[1:], 1):
             flicker += group.columns @ weights[groups == index]
         total_power = np.einsum("cr,cd,dr->r", patterns, whitener.covariance, patterns)
         samples = averages.counts.shape[1]
@@ -120,10 +121,10 @@ class ResponseModel:
         self._add_own_parts(flicker, residual, averages.counts, total_power)
         return Response(patterns, flicker, onset, self._spectrum(residual, averages.counts))
 
-    def regression_terms(self, averages: Averages) -> tuple[Floats, Floats, Floats]:
-        """The Gram matrix, moments and prior variances with which `fit` begins."""
-        averages, design = averages.first(self._samples), _DesignMatrix(self.groups)
-        return design.gram(averages.counts), design.moments(averages), design.powers[design.group_of]
+    def _moments(self, means: Floats, counts: Floats) -> Floats:
+        sums = np.multiply(means, counts[:, :, None], dtype=np.float32)
+        parts = [(group.columns[:, : sums.shape[1]].swapaxes(1, 2) @ sums).sum(axis=0) for group in self.groups]
+        return np.vstack(parts, dtype=float)
 
     def _add_own_parts(self, flicker: Floats, residual: Floats, counts: Floats, total_power: Floats) -> None:
         """Move `flicker` towards each target's own trials."""
@@ -150,26 +151,3 @@ class ResponseModel:
         covariance = fft.irfft((power + prior) / (np.count_nonzero(counts) + prior), size, axis=0)[: lags + 1]
         spectrum: Floats = fft.dct(covariance * np.hanning(2 * lags + 1)[lags:, None], type=1, axis=0)
         return np.maximum(spectrum, 0.5)
-
-
-class _DesignMatrix:
-    """The regression matrix of some groups, built a target at a time because it is large."""
-
-    def __init__(self, groups: Sequence[WaveformGroup]) -> None:
-        self.groups = groups
-        self.powers = np.array([group.power for group in groups])
-        self.group_of = np.repeat(np.arange(len(groups)), [group.columns.shape[2] for group in groups])
-
-    def gram(self, counts: Floats) -> Floats:
-        gram = np.zeros(2 * [len(self.group_of)], np.float32)
-        for target in np.flatnonzero(counts.any(axis=1)):
-            samples = np.flatnonzero(counts[target])[-1] + 1
-            rows = np.hstack([group.columns[target, :samples] for group in self.groups])
-            rows *= np.sqrt(counts[target, :samples, None], dtype=np.float32)
-            gram += rows.T @ rows
-        return gram.astype(float)
-
-    def moments(self, averages: Averages) -> Floats:
-        sums = np.multiply(averages.means, averages.counts[:, :, None], dtype=np.float32)
-        parts = [(group.columns[:, : sums.shape[1]].swapaxes(1, 2) @ sums).sum(axis=0) for group in self.groups]
-        return np.vstack(parts, dtype=float)
