@@ -76,5 +76,5 @@ def test_a_run_that_a_release_left_unfinished_is_resumed(stored, name, text):
     )
     options = {"participant": info["participant"], "layout": "keypad12", "headset.source": "simulated"}
     options |= {"simulation.sampling_rate": 125, "simulation.response": 3, "timing.rest": 0}
-    run = validate_run(protocol, Settings().changed(options), Library(), (), resume=True)
+    run = validate_run(protocol, Settings().changed(options), Library(), (), resume="always")
     assert run.resumed.id == name

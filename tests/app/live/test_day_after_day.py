@@ -77,7 +77,9 @@ def test_a_decoder_that_taught_itself_starts_from_that_on_another_day(speller):
     cold = run([step], changes, requests=["none"], library=Library(first.folder.parents[4] / "empty")).finish()
     helped = run([step], changes).finish()
     assert fit_of(helped).source_data == (f"{first.id}:self-labelled",)
-    assert helped.results().itr > cold.results().itr
+    assert all(record.selected in (record.cue, None) for record in helped.records())
+    usual, shorter = (np.median([record.window for record in each.records()]) for each in (cold, helped))
+    assert shorter < 0.6 * usual
     assert_decodes_again(speller, helped)
 
 
