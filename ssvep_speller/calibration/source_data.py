@@ -243,7 +243,7 @@ class _SourceLoader:
 
     def _is_apart(self, epochs: Epochs) -> bool:
         """Asked as each is loaded, so that another session can take its place."""
-        return bool(learnable([epochs], self.say, decoded=self._decoded))
+        return bool(learnable([epochs], self.say, decoded=self._decoded, beside=self.epochs))
 
 
 def _add_request(loader: _SourceLoader, library: Library, request: str, simulated: bool) -> None:

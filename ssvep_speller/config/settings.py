@@ -14,6 +14,9 @@ from ssvep_speller.config.shipped import locate
 from ssvep_speller.config.yaml_file import parse_yaml, read_mapping
 from ssvep_speller.core.errors import InputError
 
+# Giving another setting changes these too, so they can differ from a stored session's though nothing else does.
+IMPLIED = ("timing.pace", "headset.give_up")
+
 
 class Settings(Section):
     participant: str = ""

@@ -21,16 +21,19 @@ def learnable(
     *,
     decoded: TrialIndex | None = None,
     calibration: Epochs | None = None,
+    beside: Iterable[Epochs] = (),
     participant: str | None = None,
     kind: str = "source data",
 ) -> list[Epochs]:
     """What a model may learn from, beside its calibration. `say` is told what is left out.
 
     A recording that holds a `decoded` trial is left out whole. Otherwise it loses the trials that the calibration
-    has and, if it is the participant's, those that came before in it or in another of theirs. Other people's
-    recordings are not compared with each other: a library has too many, and a copy only counts that person twice.
+    has and, if it is the participant's, those that came before in it or in another of theirs. A library has too many
+    recordings of other people for that search. So theirs are left out only as exact copies, of each other or of those
+    `beside` them.
     """
     index_of, in_use, kept = cache(TrialIndex), list[Epochs](), []
+    digests = {digest for epochs in beside for digest in _digests(epochs)}
     for epochs in recordings:
         if decoded and (shared := decoded.originals(epochs)):
             holder = min(shared.values())[0]
@@ -40,7 +43,10 @@ def learnable(
             )
             continue
         own = epochs.participant == participant
-        repeats = set(repeated_trials(epochs) if own and not _recorded_here(epochs) else ())
+        repeats = set(range(len(epochs)) if digests & _digests(epochs) else ())
+        digests |= _digests(epochs)
+        if own and not repeats and not _recorded_here(epochs):
+            repeats.update(repeated_trials(epochs))
         for other in [calibration, *(in_use if own else ())]:
             if other is not None and len(repeats) < len(epochs) and _may_share(epochs, other):
                 repeats.update(index_of(other).originals(epochs))
@@ -67,6 +73,15 @@ def held_out(calibration: Epochs, decoded: Epochs) -> Iterator[tuple[list[int], 
     dealt = list(dict.fromkeys(twin for twin in twins[np.argsort(labels, kind="stable")].tolist() if twin >= 0))
     for fold in (dealt[first::_FOLDS] for first in range(min(_FOLDS, len(dealt)))):
         yield [trial for trial, kind in kinds.items() if kind in fold], calibration.take(~np.isin(twins, fold))
+
+
+def _digests(epochs: Epochs) -> set[tuple[object, bytes]]:
+    """A few samples of each trial. A copied session keeps its date, and a file that is given twice its participant."""
+    labels = b"" if epochs.labels is None else epochs.labels.tobytes()
+    samples = labels + epochs.eeg[:, :, epochs.start : epochs.start + 2].tobytes()
+    dates = [epochs.stored] if isinstance(epochs, StoredEpochs) else []
+    people = [] if _recorded_here(epochs) else [epochs.participant]
+    return {(origin, samples) for origin in (*dates, *people)}
 
 
 def _recorded_here(epochs: Epochs) -> bool:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -76,7 +77,7 @@ def decode_apart(
     flattered = False
     for fold, rest in [] if calibration is None else held_out(calibration, epochs):
         try:
-            apart = trainer.fit(rest)
+            apart = _fit_without_copies(trainer, rest, lambda _: None)
         except InputError:
             flattered = True
             continue
@@ -109,17 +110,30 @@ def fit_learnable(
     kept = learnable(source_data, left_out.append, decoded=index, calibration=calibration, participant=person)
     try:
         trainer = Trainer(setup, settings, kept)
-        selector = trainer.fit(calibration)
+        selector = _fit_without_copies(trainer, calibration, say)
     except InputError:
         if not left_out:
             raise
         trainer = Trainer(setup, settings, source_data)
-        selector = trainer.fit(calibration)
+        selector = _fit_without_copies(trainer, calibration, say)
         leaks = index and any(map(index.originals, source_data))
         left_out = [f"The method cannot do without these source data. {FLATTERED}"] if leaks else []
     for sentence in (*left_out, *trainer.skipped):
         say(sentence)
     return trainer, selector
+
+
+def _fit_without_copies(trainer: Trainer, calibration: Epochs | None, say: Callable[[str], None]) -> Selector:
+    """Each calibration trial counts once, unless the method would then have too few."""
+    if calibration is not None:
+        said: list[str] = []
+        distinct = learnable([calibration], said.append, participant=calibration.participant)
+        if said:
+            with suppress(InputError):
+                selector = trainer.fit(*distinct)
+                say(*said)
+                return selector
+    return trainer.fit(calibration)
 
 
 def setup_for(

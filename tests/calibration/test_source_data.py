@@ -65,14 +65,24 @@ def test_no_copy_of_the_trials_being_decoded_is_their_source(tmp_path):
     assert (gathered.epochs, ["very trials" in text for text in gathered.skipped]) == ((), [True, True])
 
 
-def test_copies_of_a_sessions_folder_count_once():
+@pytest.mark.parametrize(("owner", "participant"), [("ann", "ann"), ("ann", "bob"), ("", "")])
+def test_copies_of_a_sessions_folder_count_once_and_take_no_other_sessions_place(owner, participant):
     library = Library()
-    original = record_session(library, block())
-    for number in range(6):
-        shutil.copytree(original.folder, original.folder.with_name(f"{original.id} copy {number}"))
-    assert len(gather(library, [], "ann", False).epochs) == 1
-    calibrated = gather(library, [], "ann", False, calibration=original)
+    import_session(library, owner, noise_epochs(eeg=np.random.default_rng(7).normal(0, 9, noise_epochs().eeg.shape)))
+    with_copies(import_session(library, owner))
+    assert len(names(participant=participant, moment=datetime.now(UTC) + timedelta(days=1))) == 2
+
+
+def test_copies_of_the_calibrations_folder_are_no_source_data():
+    original = with_copies(record_session(Library(), block()))
+    calibrated = gather(Library(), [], "ann", False, calibration=original)
     assert (len(calibrated.calibration), calibrated.epochs) == (12, ())
+
+
+def with_copies(session):
+    for number in range(6):
+        shutil.copytree(session.folder, session.folder.with_name(f"{session.id} copy {number}"))
+    return session
 
 
 def test_a_replay_under_a_real_id_is_not_that_persons_eeg():

@@ -68,3 +68,20 @@ def test_noise_is_not_decoded_by_source_data_that_hold_it():
     model = SSVEPClassifier("ttcca", sampling_rate=250, onset=0.08, latency=0.13, source_data=sources, **about)
     with pytest.warns(UserWarning, match="far too good"):
         model.fit(other.eeg, other.labels).predict(epochs.eeg)
+
+
+@pytest.mark.parametrize("owner", ["", "ben"])
+def test_exact_copies_of_another_persons_recording_count_once(owner):
+    said, offered = [], [noise(0, participant=owner), noise(1, participant=owner)]
+    assert learnable(offered * 3, said.append, participant="ann") == offered
+    assert len(said) == 4
+
+
+def test_copies_within_a_calibration_count_once_unless_the_method_needs_them():
+    calibration, test = noise(0), noise(1)
+    thrice = calibration.take(np.tile(np.arange(len(calibration)), 3))
+    with pytest.warns(UserWarning, match=f"Left out {2 * len(calibration)} trials"):
+        decisions = decode(test, window=0.5, calibration=thrice)
+    assert decisions == decode(test, window=0.5, calibration=calibration)
+    one_each = calibration.take(np.tile(np.unique(calibration.labels, return_index=True)[1], 2))
+    assert len(decode(test, method="etrca", window=0.5, calibration=one_each)) == len(test)

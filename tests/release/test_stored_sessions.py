@@ -7,11 +7,12 @@ Those named `first-` were made by ee5b791 and those named `second-` by 2e43dee. 
 import csv
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from ssvep_speller import load_epochs
+from ssvep_speller import load_epochs, save_epochs
 from ssvep_speller.app.live.setup.validation import validate_run
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
@@ -78,3 +79,15 @@ def test_a_run_that_a_release_left_unfinished_is_resumed(stored, name, text):
     options |= {"simulation.sampling_rate": 125, "simulation.response": 3, "timing.rest": 0}
     run = validate_run(protocol, Settings().changed(options), Library(), (), resume="always")
     assert run.resumed.id == name
+
+
+def test_it_is_decoded_with_the_settings_that_it_was_run_with(command, stored):
+    same = ("--set", "headset.reconnect_timeout=120", "--set", "timing.gaze_shift=0.5")
+    assert len(command("decode", stored("sessions/first-copy"), "--method", "fbcca", *same)["trials"]) == 5
+
+
+def test_it_is_decoded_by_a_method_whose_only_source_data_hold_its_trials(command, stored):
+    session = stored("sessions/first-copy")
+    (files,) = command("export", session, "--format", "epochs")["exported"]
+    save_epochs(replace(load_epochs(files["epochs"]), participant="other"), "other.npz")
+    assert len(command("decode", session, "--method", "ttcca", "--source-data", "other.npz")["trials"]) == 5

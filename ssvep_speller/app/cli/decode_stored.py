@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from rich.table import Table
@@ -11,7 +11,7 @@ from ssvep_speller.app.cli.output import Output
 from ssvep_speller.calibration.rerun import rerun
 from ssvep_speller.calibration.source_data import SourceData, exists, gather
 from ssvep_speller.config.schema.decoding import DecodingSettings
-from ssvep_speller.config.settings import Settings
+from ssvep_speller.config.settings import IMPLIED, Settings
 from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.core.errors import InputError
@@ -20,7 +20,7 @@ from ssvep_speller.core.version import VERSION
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.decoding.learnable import learnable
-from ssvep_speller.decoding.offline import decode_apart, setup_for
+from ssvep_speller.decoding.offline import FLATTERED, decode_apart, setup_for
 from ssvep_speller.library.decoder_version import decoder_version
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
@@ -123,7 +123,6 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
 
     info = session.info
     tested = session.read_trials(_decoded_trials) if request.source_data else None
-    index = None if tested is None else TrialIndex(tested)
 
     @cache
     def load(*names: str, decoded: TrialIndex | None = None, beside: str | None = None) -> tuple[Epochs, ...]:
@@ -146,7 +145,7 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
     def beside_calibration(source_data: tuple[Epochs, ...], calibration: Epochs | None = None) -> tuple[Epochs, ...]:
         return tuple(learnable(source_data, output.say, calibration=calibration))
 
-    def fit_plan(fit: Fit) -> tuple[DecodingSettings, SourceData]:
+    def fit_plan(fit: Fit, index: TrialIndex | None = None) -> tuple[DecodingSettings, SourceData]:
         stored = session.settings.changed({"decoding": fit.decoding}, f"Session {session.id}")
         calibration = load(fit.calibration) if fit.calibration and still_there(fit.calibration) else ()
         if request.source_data:
@@ -156,7 +155,7 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
         source_data = beside_calibration(source_data, *calibration)
         settings = request.settings(stored)
         for name in settings.differences(stored):
-            if not name.startswith("decoding."):
+            if not name.startswith(("decoding.", *IMPLIED)):
                 raise InputError(
                     f"{name} is fixed by the session. To change it, export an epochs file and decode that."
                 )
@@ -168,7 +167,15 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
             output.say(f"Source data {name} are gone, so decisions may differ from the live ones.")
         return there
 
-    trials = list(rerun(session, recording, fit_plan))
+    try:
+        trials = list(
+            rerun(session, recording, partial(fit_plan, index=None if tested is None else TrialIndex(tested)))
+        )
+    except InputError:
+        if tested is None:
+            raise
+        trials = list(rerun(session, recording, fit_plan))
+        output.say(f"The method cannot do without these source data. {FLATTERED}")
     if not trials:
         raise InputError(f"Session {session.id} decoded no trials. To test its calibration, use `speller evaluate`.")
     guesses = {}
