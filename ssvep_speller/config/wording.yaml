@@ -43,6 +43,7 @@ cause_no_signal: The electrodes give no signal
 cause_no_focus: Another window is in the way
 cause_poor_signal: The signal is too poor to type
 cause_no_response: No key is being recognised
+cause_no_operator: Nobody has pressed Enter
 cause_resting: Paused by gaze
 cause_failed: The speller has stopped
 

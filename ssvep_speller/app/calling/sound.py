@@ -1,10 +1,13 @@
 """The two sounds, and playing them through the system's own means."""
 
+import atexit
 import shutil
 import sys
 import tempfile
 import wave
+from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from ssvep_speller.app.spelling.external import START_SECONDS, ExternalProgram
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Call
+from ssvep_speller.core.files import replacing
 
 _RATE = 22_050
 _LINUX_PLAYERS = (("paplay",), ("pw-play",), ("aplay", "-q"))
@@ -30,6 +34,24 @@ def samples_of(call: Call | None) -> Floats:
     return np.concatenate([0.6 * edges * np.exp(-3 * times) * np.sin(2 * np.pi * hz * times) for hz in (784, 622)])
 
 
+def sound_file(call: Call | None) -> Path:
+    """Written once, so that a call still sounds after the disk has filled up."""
+    path = _folder() / f"{call or 'silence'}.wav"
+    if not path.exists():
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        with replacing(path) as target, wave.open(target, "wb") as file:
+            file.setparams((1, 2, _RATE, 0, "NONE", ""))
+            file.writeframes((32767 * samples_of(call)).astype("<i2").tobytes())
+    return path
+
+
+@cache
+def _folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="speller-sounds-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
 class Loudspeaker:
     """`play` blocks, and `stop` from another thread cuts it short for good."""
 
@@ -37,14 +59,11 @@ class Loudspeaker:
         self._program = ExternalProgram(trust_status=True)
 
     def play(self, call: Call | None) -> None:
-        """Once. None plays silence, to find out whether anything can be played."""
+        """Once. None plays silence, to find out whether anything can be played, and gets both sounds ready."""
         try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                path = Path(folder) / f"{call or 'silence'}.wav"
-                with wave.open(str(path), "wb") as file:
-                    file.setparams((1, 2, _RATE, 0, "NONE", ""))
-                    file.writeframes((32767 * samples_of(call)).astype("<i2").tobytes())
-                self._play(path)
+            for each in () if call else get_args(Call):
+                sound_file(each)
+            self._play(sound_file(call))
         except (OSError, RuntimeError) as error:
             raise SpellerError(_FAILURE.format(error)) from error
 

@@ -67,7 +67,7 @@ class Form(QWidget):
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library = library
-        self._holds_own_choice = False
+        self._remembered = last_choice(library)  # What was filled in without being chosen.
         people = participants(library)
         self.participant = _choice_or_text(people, "Name or ID")
         self.headset = QComboBox()
@@ -94,7 +94,7 @@ class Form(QWidget):
         self.look_again.clicked.connect(self.look)
         self.finder.found.connect(self._list_found)
         self.found.activated.connect(lambda index: self._use(self.found.itemData(index)))
-        self._fill(last_choice(library))
+        self._fill(self._remembered)
         self.participant.setEditText(people[0] if people else "")
 
     def choice(self) -> StartChoice:
@@ -128,11 +128,12 @@ class Form(QWidget):
         own = choice_of(self._library, name.strip())
         if own:
             self._fill(own)
-        elif self._holds_own_choice:
-            # Someone else's settings may name the program that calls their family.
-            self.keyboard.setEditText("")
-            self.config.setEditText("")
-        self._holds_own_choice = own is not None
+        else:
+            # Someone else's settings may name the program that calls their family. What was chosen since then stays.
+            for box, filled in ((self.keyboard, self._remembered.layout), (self.config, self._remembered.config)):
+                if box.currentText() == filled:
+                    box.setEditText("")
+        self._remembered = own or StartChoice()
 
     def _follow_headset(self) -> None:
         self.source.setText(self.headset.currentData())

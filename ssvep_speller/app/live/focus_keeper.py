@@ -26,6 +26,8 @@ class FocusKeeper:
             if isinstance(message, ConsoleHasFocus):
                 self._console_until = time + _CONSOLE_TRUSTED_SECONDS if message.held else -math.inf
         before, self._lost = self._lost, not self._display.has_focus() and time > self._console_until
+        if not before:
+            self._due = time + _LENT_SECONDS
         return [] if before == self._lost else [Fault("no_focus", _REASON if self._lost else None)]
 
     def take_back(self, time: float, state: KeyboardState) -> None:

@@ -79,7 +79,7 @@ class FrameLoop:
                 gc.collect()
 
     def _command(self, press: KeyPress) -> Command:
-        return Command("start" if press == "pause" and self.machine.paused else press)
+        return Command("resume" if press == "pause" and self.machine.paused else press)
 
 
 def _taken(pending: list[RunMessage]) -> list[RunMessage]:

@@ -24,9 +24,11 @@ from ssvep_speller.core.events import (
 from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.decoding.interface import Decision, FitReport
 
-Action = Literal["start", "pause", "skip_rest", "repeat_block", "exclude_channel", "include_channel", "stop"]
+Action = Literal["start", "pause", "resume", "skip_rest", "repeat_block", "exclude_channel", "include_channel", "stop"]
 # What can keep the participant from the keyboard. Each has a rule in `availability.py`, and words in `wording.yaml`.
-Cause = Literal["paused", "no_eeg", "no_disk", "no_signal", "no_focus", "poor_signal", "no_response", "resting"]
+Cause = Literal[
+    "paused", "no_eeg", "no_disk", "no_signal", "no_focus", "poor_signal", "no_response", "no_operator", "resting"
+]
 # After `Finish`: a device may take 10 s to let go, and a slow disk far longer over the samples held for it.
 CLOSING_SECONDS = 60.0
 NOT_CLOSED = (

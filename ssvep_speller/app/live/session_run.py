@@ -16,6 +16,7 @@ from ssvep_speller.app.live.logic.wording import describe_fit, describe_state, n
 from ssvep_speller.app.live.messages import DecoderChanged, DisplayDelay, ModelReady, WorkerConfig, WorkerStarted
 from ssvep_speller.app.live.setup.preparation import PreparedRun
 from ssvep_speller.app.live.still_screens import show_failure, wait_for_worker
+from ssvep_speller.app.live.terminal import Terminal, outlast_terminal
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
 from ssvep_speller.app.spelling.composer import SendResult
 from ssvep_speller.app.spelling.text_store import TextStore
@@ -54,12 +55,13 @@ class SessionRun:
         self._run = run
         self._library = library
         self._options = options
-        self._say = say
+        self._terminal = Terminal(say)
+        self._say = self._terminal.say
         self._simulation: SimulatedSource | None = None
         self._text_store: TextStore | None = None
         self._machine: SessionMachine | None = None
         self._trigger_failed = False
-        self._progress = TerminalProgress(run.blocks, say)
+        self._progress = TerminalProgress(run.blocks, self._say)
         self._display_problem: str | None = None
 
     def execute(self) -> None:
@@ -85,6 +87,7 @@ class SessionRun:
                     if self.session:
                         session.update(status=status, results=session.results().to_json())
         finally:
+            self._terminal.close()
             if not self.session and not run.resumed:
                 with suppress(SpellerError):
                     library.remove_session(session.id)
@@ -97,6 +100,8 @@ class SessionRun:
 
     def _record(self, session: Session) -> None:
         run, settings = self._run, self._run.settings
+        if run.blocks[-1].spec.open_ended and not self._options.headless:
+            outlast_terminal()
         with ExitStack() as stack:
             trigger = open_trigger(settings.trigger)
             stack.callback(trigger.close)
@@ -144,7 +149,7 @@ class SessionRun:
         alone = run.blocks[-1].spec.open_ended and not timed_out
         if (alone or last.call == "alarm") and not self._options.headless:
             self._say(describe_state(state))
-            show_failure(run, display, state, machine.typed)
+            show_failure(run, worker, display, state, machine.typed)
 
     def _measure(self, display: Display, origin: Origin) -> list[str]:
         """Measure the screen, now that the worker has loaded. Returns the names of the remarks for the status line."""

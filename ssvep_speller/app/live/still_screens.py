@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from ssvep_speller.app.live.logic.wording import notice_of, state_notice
-from ssvep_speller.app.live.messages import Contact, ContactAccepted, WorkerStarted
+from ssvep_speller.app.live.messages import Action, Command, Contact, ContactAccepted, PossibleActions, WorkerStarted
 from ssvep_speller.app.live.setup.preparation import PreparedRun
 from ssvep_speller.app.live.worker.link import WorkerLink
 from ssvep_speller.core.errors import SpellerError
@@ -16,6 +17,7 @@ from ssvep_speller.stimulus.scene import Scene
 # Beyond waiting for the source, the worker may have a large library to load.
 _START_MARGIN_SECONDS = 300.0
 _FRAME_SECONDS = 0.1
+_ANSWERS: frozenset[Action] = frozenset({"start", "stop"})
 
 
 def wait_for_worker(
@@ -43,9 +45,18 @@ def wait_for_worker(
     return None
 
 
-def show_failure(run: PreparedRun, display: Display, state: KeyboardState, typed: str) -> None:
-    """Until someone presses Enter or Esc."""
+def show_failure(run: PreparedRun, worker: WorkerLink, display: Display, state: KeyboardState, typed: str) -> None:
+    """Until someone answers, here or in the console."""
     scene = Scene(run.layout.labels, typed=typed, notice=state_notice(state, run.wording), call=state.call)
-    while not {"start", "stop"}.intersection(display.key_presses()):
+    worker.send(PossibleActions(_ANSWERS))
+    display.take_focus()
+    while not _ANSWERS.intersection([*display.key_presses(), *_console_actions(worker)]):
         display.show(scene)
         time.sleep(_FRAME_SECONDS)
+
+
+def _console_actions(worker: WorkerLink) -> list[Action]:
+    """None if it is the worker that has failed, since the console then ends with it."""
+    with suppress(SpellerError):
+        return [message.action for message in worker.receive() if isinstance(message, Command)]
+    return []

@@ -8,7 +8,9 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import IO
 
 from ssvep_speller.core.errors import InputError, SpellerError
 
@@ -19,6 +21,7 @@ READ_TEXT = (
 )
 START_SECONDS = 15.0
 PROGRAM_SECONDS = 30.0  # For a program that the operator has named.
+_PIPE_BYTES = 4000  # What a pipe holds on any system before anyone reads it.
 
 
 def first_installed(commands: Sequence[Sequence[str]], otherwise: str) -> list[str]:
@@ -51,10 +54,7 @@ class ExternalProgram:
     def run(self, command: Sequence[str], text: str, timeout: float, failure: str, env: Mapping[str, str]) -> None:
         name = Path(command[0]).stem
         try:
-            # Files, not pipes: a clipboard program stays behind to serve the text, and would hold a pipe open.
-            with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as errors:
-                given.write(text.encode())
-                given.seek(0)
+            with _file_holding(text.encode()) as given, _file_for_errors() as errors:
                 self._process = subprocess.Popen(
                     command,
                     stdin=given,
@@ -84,3 +84,29 @@ class ExternalProgram:
         self._stopped = True
         if self._process is not None:
             self._process.kill()
+
+
+def _file_holding(text: bytes) -> IO[bytes]:
+    """Open for reading. A full disk must not stop a call, so a short text then goes into a pipe."""
+    try:
+        with ExitStack() as unless_written:
+            file = unless_written.enter_context(tempfile.TemporaryFile())
+            file.write(text)
+            file.seek(0)
+            unless_written.pop_all()
+            return file
+    except OSError:
+        if len(text) > _PIPE_BYTES:
+            raise
+    reading, writing = os.pipe()
+    os.write(writing, text)
+    os.close(writing)
+    return os.fdopen(reading, "rb")
+
+
+def _file_for_errors() -> IO[bytes]:
+    """No pipe, which a clipboard program that stays behind to serve the text would hold open."""
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:
+        return Path(os.devnull).open("r+b")

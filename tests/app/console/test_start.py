@@ -104,10 +104,14 @@ def test_each_person_has_their_own_form_which_is_removed_with_them(open_window):
         form.participant.setEditText(name)
         return form.choice().headset, form.choice().layout, form.choice().config
 
+    assert filled_for("new")[1:] == ("", "")
     assert filled_for("ann") == ("Muse, dry electrodes", "qwerty", "ann.yaml")
     assert filled_for("bo") == ("Unicorn", "everyday", "bo.yaml")
     library.remove_participant("ann")
     assert filled_for("ann") == ("Unicorn", "", "")
+    filled_for("bo")
+    form.config.setEditText("cy.yaml")
+    assert filled_for("cy") == ("Unicorn", "", "cy.yaml")
 
 
 def test_a_stream_a_dongle_and_a_file_can_be_chosen(qtbot, open_window, monkeypatch):

@@ -1,6 +1,7 @@
 """One run of a person alone, on a desktop with a window manager, a screen saver and other programs."""
 
 import json
+import signal
 import subprocess
 import sys
 import uuid
@@ -60,6 +61,8 @@ def test_keys_flicker_only_while_esc_would_stop_them_and_a_failure_calls_someone
             wait_until(lambda: calls.exists() and "Alert: Another window is in the way" in calls.read_text())
             # The marker of the trial that was broken off may have been on its way.
             assert len(recorded(Flicker)) <= trials + 1
+        for each in (process, worker_of(process)):
+            each.send_signal(signal.SIGHUP)
         flickers_again()
         console = wait_until(lambda: xdotool("search", "--onlyvisible", "--name", "^Speller console$"))
         xdotool("windowactivate", "--sync", console)

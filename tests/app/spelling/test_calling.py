@@ -1,5 +1,6 @@
 """The sound and the alert program."""
 
+import errno
 import sys
 import time
 
@@ -72,3 +73,18 @@ def test_simulated_and_replayed_eeg_call_nobody_by_default(install, origin, lift
     caller.follow(ALARM)
     caller.close()
     assert len(told()) == calls
+
+
+def test_a_full_disk_stops_neither_the_sound_nor_the_program(install, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    played, told, said = install("paplay"), install("page-me"), []
+    caller = Caller(["page-me"], True, said.append)
+    assert caller.check()
+    for name in ("tempfile.TemporaryFile", "tempfile.mkdtemp", "wave.open"):
+        monkeypatch.setattr(name, full)
+    caller.follow(ALARM)
+    wait_until(lambda: told() and "alarm.wav" in played()[-1]["arguments"][-1])
+    caller.close()
+    assert (told()[0]["text"], said) == ("Alarm: The participant is calling for help.", [])

@@ -36,6 +36,7 @@ _RULES: dict[Cause, _CauseRule] = {
     "no_focus": _CauseRule(True, _IN_TRIALS),
     "poor_signal": _CauseRule(False, {"free": 0.0}),
     "no_response": _CauseRule(False, {"free": 0.0}),
+    "no_operator": _CauseRule(False, {"rest": 0.0}),
     "resting": _CauseRule(False, {"free": _NEVER}),
 }
 
@@ -45,10 +46,11 @@ class Availability:
 
     Attributes:
         alarm: Whether the participant is calling for help.
+        alone: The run ends in free spelling without a limit, so the operator may have left at any time.
     """
 
     def __init__(self) -> None:
-        self.alarm = False
+        self.alarm = self.alone = False
         self._phase: Phase = "rest"
         self._reasons: dict[Cause, str] = {}
         self._stuck_since: float | None = None
@@ -108,4 +110,6 @@ class Availability:
         self._stuck_since = None
 
     def _patience(self) -> float:
-        return _NEVER if (cause := self.cause) is None else _RULES[cause].calls_after[self._phase]
+        if (cause := self.cause) is None:
+            return _NEVER
+        return _RULES[cause].calls_after["free" if self.alone and cause == "paused" else self._phase]

@@ -76,6 +76,7 @@ class SessionMachine:
         self.typed = ""
         self._plan = plan
         self._presenter = TrialPresenter(plan.layout, frame_rate, plan.first_trial, plan.wording, plan.replayed)
+        self._presenter.availability.alone = any(block.spec.open_ended for block in plan.blocks[-1:])
         self._script = self._run()
         self._calibration_summary = ""
         self._rewound_to = 0
@@ -111,7 +112,7 @@ class SessionMachine:
 
     def _run(self) -> Script[None]:
         blocks = self._plan.blocks
-        position, warned = 0, not self._plan.warn
+        position, warned, whole = 0, not self._plan.warn, True
         warning = notice_of(self._plan.wording, "warning")
         fitted = [block for block in blocks if block.decodes] or [b for b in blocks if b.spec.task != "rest"][-1:]
         for block in fitted[:1]:
@@ -128,12 +129,13 @@ class SessionMachine:
                 position = self._rewind(position)
             except SignalLost as lost:
                 yield from self._give_up(position, str(lost))
-                return
+                # Free spelling at the end is not given up: it waits for the electrodes, and calls someone.
+                position, whole = len(blocks) - self._presenter.availability.alone, False
             except Stopped:
                 # Free spelling without an end of its own is meant to be ended like this.
-                self.finished = warned and blocks[position].spec.open_ended
+                self.finished = whole and warned and blocks[position].spec.open_ended
                 return
-        self.finished = True
+        self.finished = whole
         if self._plan.warn and self._presenter.availability.alarm:
             with suppress(Stopped, RepeatBlock):
                 yield from self._presenter.notice(lambda _: notice_of(self._plan.wording, "alarm"), None, rest=False)

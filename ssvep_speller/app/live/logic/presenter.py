@@ -40,6 +40,7 @@ _OUTCOME_TIMEOUT = 20.0
 _LATE_SECONDS = 2.0
 _FIT_TIMEOUT = 600.0
 _UNNOTICED_WAIT = 0.5
+_OPERATOR_SECONDS = 120.0  # Words that wait for Enter this long call someone, if the participant may be alone.
 
 
 @dataclass(frozen=True)
@@ -189,6 +190,7 @@ class TrialPresenter:
     def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
         """Show words, given the seconds left, until the time is up or the operator goes on."""
         until = math.inf if seconds is None else self.time + seconds
+        calls_at = self.time + _OPERATOR_SECONDS if seconds is None and self.availability.alone else math.inf
         self.availability.enter("rest")
         self.requests.go_on, scene = None, None
         self.ends_notice = ("start", "skip_rest") if rest else ("start",)
@@ -197,10 +199,12 @@ class TrialPresenter:
                 if self.interruption:
                     yield from self.checkpoint(Scene(self._layout.labels))
                     scene = None
+                self.availability.set("no_operator", "" if self.time >= calls_at else None)
                 scene = self._announce(words(until - self.time), scene)
                 yield Frame(scene)
         finally:
             self.ends_notice = ()
+            self.availability.set("no_operator", None)
 
     def present(
         self, request: TrialRequest, scene: Scene, gaze_shift: float, feedback: float = 0.0
@@ -256,12 +260,14 @@ class TrialPresenter:
     def sent(self, scene: Scene) -> Script[bool]:
         """Whether the send program took the text. It has a time limit of its own.
 
-        No key flickers meanwhile, as the program may take the focus away from Esc.
+        It is a rest meanwhile: no key flickers, and the program may keep the focus that it has taken.
         """
+        self.availability.enter("rest")
         while not self._send_results:
             if self.requests.stopping:
                 raise Stopped
             yield Frame(scene)
+        self.availability.enter("free")
         return self._send_results.pop()
 
     def fit(self, settings: Settings, scene: Scene) -> Script[ModelReady]:

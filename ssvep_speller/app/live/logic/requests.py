@@ -23,12 +23,12 @@ class OperatorRequests:
             self.stopping = True
         elif action == "repeat_block":
             self.repeating = True
-        elif action == "pause":
+        elif action in ("pause", "resume"):
             # It quiets an alert, as someone is here. Only Enter ends the participant's own alarm.
             alarm = availability.alarm
             availability.acknowledge(time)
             availability.alarm = alarm
-            availability.set("paused", "")
+            availability.set("paused", "" if action == "pause" else None)
         elif action == "skip_rest":
             self.go_on = action
         elif action == "start":

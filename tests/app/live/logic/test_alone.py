@@ -50,7 +50,9 @@ class Person(Driver):
 @pytest.mark.parametrize("seed", range(40))
 def test_after_any_faults_there_is_a_way_on_by_gaze_or_someone_has_been_called(seed):
     rng = random.Random(seed)
-    person = Person(layout=rng.choice(["bedside", "bedside", "grid5x8"]), spelling_longest_rest=300)
+    before = rng.choice([[], [], [{"task": "copy", "text": "BC"}], [{"task": "rest"}]])
+    layout = rng.choice(["bedside", "bedside", "grid5x8"])
+    person = Person([*before, {"task": "spell"}], layout=layout, spelling_longest_rest=300)
     stopping = set()
 
     def run(seconds, *messages):
@@ -94,7 +96,7 @@ def test_the_alarm_is_two_selections_away_and_sounds_until_it_is_answered(before
     scene = person.select(*before, "alarm", "call")
     assert (len(person.selections), scene.call) == (len(before) + 2, "alarm")
     person.wait(100, Fault("no_eeg", "gone"))
-    person.wait(1, Command("pause"))
+    person.wait(1, Command("pause"), Command("resume"), Command("pause"))
     assert person.state == ("paused", "alarm")
     person.wait(3, Fault("no_eeg", None), Command("start"))
     assert person.state == (None, None)
@@ -120,6 +122,30 @@ def test_an_alarm_outlasts_the_end_of_the_run():
     person.step(Command("start"))
     assert [person.step() for _ in range(300)][-1].scene.notice.title == "Calling for help"
     assert person.step(Command("start")) is None
+
+
+def test_it_also_outlasts_a_step_that_gives_up_on_the_electrodes():
+    person = Driver([{"task": "spell", "seconds": 600}], {"layout": "bedside"}, RATE, warn=True)
+    person.choose = lambda r: next((r.labels.index(k) for k in ("alarm", "call") if k in r.labels), None)
+    person.step()
+    for message in [Command("start"), *[Fault("no_disk", None)] * 5 * RATE, Fault("no_signal", "flat")]:
+        person.step(message)
+    assert [person.step() for _ in range(130 * RATE)][-1].scene.notice.title == "Calling for help"
+    assert (person.step(Command("start")), person.machine.finished) == (None, False)
+
+
+@pytest.mark.parametrize(
+    ("first", "messages", "seconds", "cause"),
+    [
+        ({"task": "copy", "text": "BC"}, [Fault("no_signal", "flat")], 200, "no_signal"),
+        (CALIBRATE, [Command("pause")], 610, "paused"),
+        ({"task": "rest"}, [], 125, "no_operator"),
+    ],
+)
+def test_steps_before_free_spelling_call_too(first, messages, seconds, cause):
+    person = Person([first, {"task": "spell"}])
+    person.wait(seconds, *messages)
+    assert person.state == (cause, "alert")
 
 
 @pytest.mark.parametrize(("keys", "patience"), [([], 20 + 60), (["pause"], 200)])
