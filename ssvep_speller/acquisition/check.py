@@ -109,6 +109,12 @@ def about_rate(info: SourceInfo, verdict: RateVerdict, lost: int, seconds: float
             + " If the amplifier does run faster, samples are being lost on the radio link."
             * (rate < stated and not lost)
         )
+    if verdict.arriving is not None:
+        return (
+            f"Only about {verdict.arriving:.0f} of {rate:g} samples a second arrive from {info.name}, and nothing "
+            "shows where the rest are missing. That spoils the flicker's frequency, however good the electrodes are. "
+            "Move the receiver closer, or give the amplifier's true rate= in the source's address."
+        )
     if verdict.rate is None and info.rate_basis == "stated" and seconds >= _RATE_SECONDS:
         return about_unknown_rate(info, verdict.measured)
     return ""
@@ -141,11 +147,18 @@ def _about_names(electrodes: tuple[str, ...], settings: HeadsetSettings) -> str:
 
 def _about_signal(quality: Quality, chosen: tuple[str, ...], settings: HeadsetSettings) -> Iterator[str]:
     channels = [channel for channel in quality.channels if channel.name in chosen]
+    hum = {name: level for name, level in quality.hum.items() if name in chosen}
     for state, advice in _ADVICE.items():
-        if names := [channel.name for channel in channels if channel.state == state]:
+        if names := [channel.name for channel in channels if channel.state == state and channel.name not in hum]:
             yield advice.format(", ".join(names))
+    if hum:
+        whose = "the reference and the ground first, since all have it" if len(hum) == len(channels) else "them"
+        yield (
+            f"Mains hum of up to {max(hum.values()):,.0f} µV on {', '.join(hum)}: these electrodes have poor contact "
+            f"or none. Seat {whose}, and move power cables and chargers away."
+        )
     amplitudes = [channel.amplitude for channel in channels if channel.state != "flat"]
-    if 0 < max(amplitudes, default=0) < _EEG_MICROVOLTS[0]:
+    if 0 < max(amplitudes, default=0) < _EEG_MICROVOLTS[0] and not hum:
         yield (
             "The values are too small for EEG in microvolts. Check that the amplifier is not in a test mode, or add "
             "their unit to the source's address: ?scale=1e3 for millivolts, ?scale=1e6 for volts."

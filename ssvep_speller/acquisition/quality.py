@@ -1,6 +1,7 @@
 """Signal quality: what each channel looks like, which mains is on it, and whether a trial can be used."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,9 @@ State = Literal["good", "noisy", "bridged", "flat", "railed", "missing"]
 _BAND_HZ = (3.0, 45.0)
 _MIN_SAMPLES = 16
 _NOISY_UV = 100.0
+# An electrode that has lost contact is an aerial. Sound dry ones pick up 100 µV or so, and loose ones millivolts.
+_HUM_UV = 500.0
+_ODD_HUM_UV, _ODD_HUM_FACTOR = 100.0, 10.0  # One that has far more than the others sits badly too.
 # Flat and bridged need both a small share and few microvolts, so that neither unknown units nor
 # loud neighbours condemn a channel.
 _QUIET_UV = 0.5
@@ -44,10 +48,14 @@ class ChannelQuality:
 
 @dataclass(frozen=True)
 class Quality:
-    """`mains_hz` is None when neither 50 nor 60 Hz stands out."""
+    """Attributes:
+    mains_hz: None when neither 50 nor 60 Hz stands out.
+    hum: RMS of the mains and its harmonics in microvolts, for each channel that has too much of it.
+    """
 
     channels: tuple[ChannelQuality, ...]
     mains_hz: float | None
+    hum: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def unusable(self) -> tuple[str, ...]:
@@ -89,12 +97,15 @@ def assess(samples: Floats, info: SourceInfo, impedances: Floats | None = None) 
     flat = still | (amplitudes < min(_QUIET_UV, _QUIET_SHARE * np.median(amplitudes)))
     alive = ~(missing | railed | flat)
     mains_hz, mains = _mains(frequencies, power, alive)
+    hum = _hum(frequencies, power)
+    usual = np.median(hum[alive]) if alive.any() else 0.0
+    humming = alive & (hum > min(_HUM_UV, max(_ODD_HUM_UV, _ODD_HUM_FACTOR * usual)))
     faults: dict[State, Bools] = {
         "missing": missing,
         "railed": railed,
         "flat": flat,
-        "bridged": _bridged(spectra[:, band], amplitudes, alive),
-        "noisy": amplitudes > _NOISY_UV,
+        "bridged": _bridged(spectra[:, band], amplitudes, alive & ~humming),
+        "noisy": humming | (amplitudes > _NOISY_UV),
     }
     channels = []
     for row, name in enumerate(info.channels):
@@ -103,7 +114,7 @@ def assess(samples: Floats, info: SourceInfo, impedances: Floats | None = None) 
         channels.append(
             ChannelQuality(name, float(amplitudes[row]), float(mains[row]), found[0] if found else "good", ohms)
         )
-    return Quality(tuple(channels), mains_hz)
+    return Quality(tuple(channels), mains_hz, {info.channels[row]: float(hum[row]) for row in np.flatnonzero(humming)})
 
 
 def _railed(samples: Floats) -> Bools:
@@ -155,6 +166,13 @@ def _mains(frequencies: Floats, power: Floats, alive: Bools) -> tuple[float | No
             clear.append(hz)
     strongest = max(clear or peaks, key=lambda hz: pooled[peaks[hz]].sum())
     return (strongest if clear else None), levels[strongest]
+
+
+def _hum(frequencies: Floats, power: Floats) -> Floats:
+    """Each channel's RMS at the first harmonics of 50 and 60 Hz, which an amplifier's own notch leaves."""
+    harmonics = np.outer([50, 60], [1, 2, 3]).ravel()
+    near = (np.abs(frequencies[:, None] - harmonics) <= max(1.0, 2 * frequencies[1])).any(axis=1)
+    return np.asarray(np.sqrt(power[:, near].sum(axis=1)))
 
 
 def _bridged(spectra: np.ndarray, amplitudes: Floats, alive: Bools) -> Bools:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from ssvep_speller.acquisition.clock import Stamp
 from ssvep_speller.acquisition.pace import Pace, PaceMeter
 from ssvep_speller.acquisition.sources.interface import Chunk, SourceInfo
 
@@ -11,6 +12,7 @@ _CLOSE_ENOUGH = 0.0025  # To go on with the stated rate, it must be known to be 
 _CLOSE_ENOUGH_PER_SECOND = 0.0005  # which widens as the wait grows long.
 _GOOD_ENOUGH = 0.01  # No rate is any use unless it is known this well. A short look gets twice the leeway.
 _PATIENT_SECONDS = 8.0
+_SHORT_SHARE, _SHORT_SECONDS = 0.1, 0.25  # Less EEG than this may be missing only because a packet is late.
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,13 @@ class RateVerdict:
         rate: To work at; None if it cannot be told.
         final: Listening for longer would gain little.
         measured: In Hz, however roughly.
+        arriving: Samples a second by a plain count, if clearly fewer than stated and too unsteady to be a rate.
     """
 
     rate: float | None = None
     final: bool = False
     measured: float | None = None
+    arriving: float | None = None
 
 
 class RateMeter:
@@ -34,6 +38,8 @@ class RateMeter:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._count = 0
+        self._first: Stamp | None = None
+        self._last = Stamp(0, 0.0)
         self._by_stamps = PaceMeter(rate)
         self._by_arrival = PaceMeter(rate)
 
@@ -42,7 +48,9 @@ class RateMeter:
         if chunk.new_clock:
             self._by_stamps = PaceMeter(self._rate)
         if chunk.samples.size:
-            self._by_arrival.add(self._count, chunk.time if chunk.arrival is None else chunk.arrival)
+            self._last = Stamp(self._count, chunk.time if chunk.arrival is None else chunk.arrival)
+            self._first = self._first or self._last
+            self._by_arrival.add(*self._last)
             if chunk.arrival is not None:
                 self._by_stamps.add(self._count, chunk.time)
 
@@ -52,6 +60,14 @@ class RateMeter:
         return pace is not None and pace.exact
 
     def verdict(self, stated: float) -> RateVerdict:
+        verdict = self._by_pace(stated)
+        if verdict.rate is not None or self._first is None:
+            return verdict
+        samples, seconds = self._last.sample - self._first.sample, self._last.time - self._first.time
+        short = seconds - samples / stated > max(_SHORT_SHARE * seconds, _SHORT_SECONDS)
+        return replace(verdict, arriving=samples / seconds) if short else verdict
+
+    def _by_pace(self, stated: float) -> RateVerdict:
         stamped, arrived = self._by_stamps.pace(), self._by_arrival.pace()
         # Stamps that were counted from the stated rate are no evidence for it, but they are all that a backlog has.
         counted = stamped is not None and stamped.exact and stamped.off(stated) < 1e-6

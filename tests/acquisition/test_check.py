@@ -3,7 +3,8 @@ import pytest
 
 from ssvep_speller.acquisition import check as check_module
 from ssvep_speller.acquisition.acquirer import Acquirer
-from ssvep_speller.acquisition.check import check_signal
+from ssvep_speller.acquisition.check import about_rate, check_signal
+from ssvep_speller.acquisition.rate import RateMeter
 from ssvep_speller.acquisition.sources.interface import Chunk, SourceInfo
 from ssvep_speller.config.schema.headset import HeadsetSettings
 from ssvep_speller.core.errors import SpellerError
@@ -61,3 +62,25 @@ def test_a_silent_source_fails_the_check(monkeypatch):
     monkeypatch.setattr(check_module, "STALL_SECONDS", 0.05)
     with pytest.raises(SpellerError, match="sends no EEG"):
         checked(np.zeros((5, 0)))
+
+
+@pytest.mark.parametrize(
+    ("hz", "microvolts", "names"),
+    [(60, [3000] * 3, "t5, O1, Oz"), (100, [2000] * 3, "t5, O1, Oz"), (60, [0, 400, 0], "O1"), (60, [200] * 3, "")],
+)
+def test_an_electrode_that_carries_only_hum_is_not_good(samples, hz, microvolts, names):
+    samples[2:] += np.outer(microvolts, np.sin(2 * np.pi * hz * np.arange(1000) / 250))
+    check = checked(samples)
+    assert ", ".join(channel.name for channel in check.quality.channels if channel.state == "noisy") == names
+    assert [f"on {names}: these electrodes have poor contact" in text for text in check.warnings] == [True] * bool(
+        names
+    )
+
+
+@pytest.mark.parametrize("burst", [2, 20, 50])
+def test_samples_that_go_missing_unseen_are_counted_though_the_rate_was_given(burst):
+    meter, random = RateMeter(200), np.random.default_rng(0)
+    for packet in np.flatnonzero(np.repeat(random.permutation(1000 // burst) >= 450 // burst, burst // 2)):
+        meter.add(Chunk(np.zeros((4, 2)), packet / 100 + random.uniform(0, 0.009)))
+    told = about_rate(SourceInfo("it", ("Oz",), 200, rate_basis="given"), meter.verdict(200), 0, 2)
+    assert float(told.removeprefix("Only about ").partition(" of 200 samples")[0]) == pytest.approx(110, abs=15)
