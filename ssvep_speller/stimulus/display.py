@@ -22,6 +22,8 @@ from ssvep_speller.stimulus.virtual_display import has_screen, virtual_display
 
 KeyPress = Literal["stop", "pause", "start"]
 _KEYS: dict[str, KeyPress] = {"ESCAPE": "stop", "P": "pause", "ENTER": "start", "RETURN": "start", "NUM_ENTER": "start"}
+# Under a layout without Latin letters, pyglet gives a key's place: Windows's virtual key, or else X11's key code.
+_PLACE_OF_P = 0x50 if sys.platform == "win32" else 33
 _PACED_RATE = 60.0
 _IDLE_SECONDS = 0.5
 _LEAST_PIXELS = 100
@@ -152,9 +154,9 @@ class Display:
         self._renderer = Renderer(self._layout, self.geometry, self._settings)
 
     def _key_pressed(self, symbol: int, _modifiers: int) -> bool:
-        from pyglet.window.key import symbol_string
+        from pyglet.window.key import P, symbol_string, user_key
 
-        if press := _KEYS.get(symbol_string(symbol)):
+        if press := _KEYS.get(symbol_string(P if symbol == user_key(_PLACE_OF_P) else symbol)):
             self._presses.append(press)
         # Handled, so that PsychoPy's own key buffer does not grow.
         return True

@@ -20,7 +20,10 @@ _BOX_BAUD = 115200
 _BOX_EVENT = b"\x01\xe1\x01\x00"
 _BOX_ERROR = b"\x01\x83\x01\x00"
 # Requests of Linux's ppdev driver.
-_PPCLAIM, _PPWDATA = 0x708B, 0x40017086
+_PPCLAIM, _PPWDATA, _PPDATADIR = 0x708B, 0x40017086, 0x40047090
+# A parallel port's registers, from its address, and their bits.
+_CONTROL_REGISTER, _INPUT_BIT = 2, 0b0010_0000
+_MODE_REGISTER, _MODE_BITS, _BYTE_MODE = 0x402, 0b1110_0000, 0b0010_0000
 
 
 class Port(Protocol):
@@ -166,10 +169,15 @@ class _ParallelPort:
                 raise OSError(f"the InpOut driver, {_INPOUT}, is neither on PATH nor in the working folder") from error
             if not self._driver.IsInpOutDriverOpen():
                 raise OSError("the InpOut driver must be run once as administrator")
+            # Another program may have left the port as an input, and then it sends nothing.
+            for register, mask, bits in ((_MODE_REGISTER, _MODE_BITS, _BYTE_MODE), (_CONTROL_REGISTER, _INPUT_BIT, 0)):
+                place = self._address + register
+                self._driver.Out32(place, self._driver.Inp32(place) & 0xFF & ~mask | bits)
         else:
             self._descriptor = os.open(name, os.O_RDWR | os.O_NOCTTY)
             try:
                 self._request(_PPCLAIM)
+                self._request(_PPDATADIR, bytes(4))
             except OSError:
                 self.close()
                 raise

@@ -1,6 +1,7 @@
 import os
 import select
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -106,7 +107,17 @@ def test_parallel_port_is_claimed_and_pulsed(box, monkeypatch):
     trigger = open_trigger(TriggerSettings(kind="parallel", port=box.port))
     trigger.send(200)
     trigger.close()
-    assert requests == [(0x708B, b""), (0x40017086, b"\0"), (0x40017086, b"\xc8"), (0x40017086, b"\0")]
+    assert requests == [(0x708B, b""), (0x40047090, bytes(4)), *((0x40017086, bytes([code])) for code in (0, 200, 0))]
+
+
+def test_a_parallel_port_that_was_left_as_an_input_on_windows_is_made_an_output(monkeypatch):
+    registers = {0x378: 9, 0x37A: 0b1110_1100, 0x77A: 0b0111_0101}
+    driver = SimpleNamespace(IsInpOutDriverOpen=lambda: 1, Inp32=registers.get, Out32=registers.__setitem__)
+    monkeypatch.setattr("ssvep_speller.stimulus.triggers.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("ssvep_speller.stimulus.triggers._inpout_library", str)
+    monkeypatch.setattr("ctypes.WinDLL", lambda name: driver, raising=False)
+    open_trigger(TriggerSettings(kind="parallel", port="0x378")).send(200)
+    assert registers == {0x378: 200, 0x37A: 0b1100_1100, 0x77A: 0b0011_0101}
 
 
 def test_wrong_ports_are_refused_with_the_remedy(box, tmp_path):
