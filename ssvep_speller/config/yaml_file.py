@@ -13,7 +13,9 @@ import yaml
 
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.files import read_text
-from ssvep_speller.core.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
+from ssvep_speller.core.limits import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+
+_MOST_LETTERS = 2 * MAX_TEXT_BYTES
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
@@ -61,8 +63,8 @@ class _Builder:
     def __init__(self, events: Iterator[Any], where: str) -> None:
         self._events = events
         self._where = where
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._values = self._letters = 0
 
     def document(self) -> Any:
         found = None
@@ -79,11 +81,11 @@ class _Builder:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, f"*{event.anchor} refers to nothing. If it is text, put it in quotes.")
-            value, size = self._anchors[event.anchor]
-            self._count(event, size)
+            value, values, letters = self._anchors[event.anchor]
+            self._count(event, values, letters)
             return value
-        before = self._values
-        self._count(event, 1)
+        values, letters = self._values, self._letters
+        self._count(event, 1, len(getattr(event, "value", "")))
         if event.tag is not None:
             raise self._error(event, "YAML reads `!` as a tag. Put the text in quotes.")
         if isinstance(event, yaml.ScalarEvent):
@@ -93,7 +95,7 @@ class _Builder:
         else:
             value = self._mapping(depth + 1)
         if event.anchor:
-            self._anchors[event.anchor] = value, self._values - before
+            self._anchors[event.anchor] = value, self._values - values, self._letters - letters
         return value
 
     def _mapping(self, depth: int) -> dict[str, Any]:
@@ -116,8 +118,11 @@ class _Builder:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
-    def _count(self, event: Any, values: int) -> None:
+    def _count(self, event: Any, values: int, letters: int) -> None:
         self._values += values
+        self._letters += letters
+        if self._letters > _MOST_LETTERS:
+            raise self._error(event, f"over {_MOST_LETTERS:,} letters, aliases expanded. Shorten the file.")
         if self._values > MAX_YAML_VALUES:
             raise self._error(event, f"over {MAX_YAML_VALUES:,} values, aliases expanded. Shorten the file.")
 

@@ -79,6 +79,7 @@ def test_a_participant_is_text(load, name):
         (CLEAN.encode("cp1252"), "line 1: the text is in an unknown encoding. Save the file as UTF-8."),
         ("a: " + "[" * 5000, "nested more than 20 deep"),
         ("a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60)), "aliases expanded"),
+        pytest.param(f"a: &a {'x' * 50_000}\nb: [{'*a, ' * 5000}]", "letters, aliases expanded", id="long aliases"),
         pytest.param("#" * 2**21, "over the limit", id="huge"),
     ],
     ids=lambda value: repr(value)[:30],
