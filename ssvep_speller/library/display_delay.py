@@ -24,10 +24,13 @@ def store_delay(library: Library, settings: Settings, refresh_rate: float, secon
 def stored_delay(library: Library, settings: Settings, refresh_rate: float) -> float | None:
     """Seconds, as last measured at about this refresh rate, or None if this set-up has not been measured."""
     rates = range(round(refresh_rate * (1 - _RATE_TOLERANCE)), round(refresh_rate * (1 + _RATE_TOLERANCE)) + 1)
-    paths = [path for rate in rates if (path := _path(library, _setup(settings, rate))).exists()]
-    if not paths:
+    setups = [_setup(settings, rate) for rate in rates]
+    # Earlier releases did not note the mode. Their delay serves either, until that mode has been measured.
+    earlier = [{key: value for key, value in setup.items() if key != "fullscreen"} for setup in setups]
+    own, unmarked = ([path for one in some if (path := _path(library, one)).exists()] for some in (setups, earlier))
+    if not own and not unmarked:
         return None
-    path = max(paths, key=lambda path: path.stat().st_mtime)
+    path = max(own or unmarked, key=lambda path: path.stat().st_mtime)
     try:
         return float(json.loads(path.read_bytes())["delay"])
     except (ValueError, KeyError, TypeError) as error:
@@ -52,6 +55,8 @@ def _setup(settings: Settings, refresh_rate: float) -> dict[str, str | int]:
     """All that the delay depends on: the way to the screen, and the way by which onsets reach the EEG."""
     return {
         "screen": settings.display.screen,
+        # In a window, the desktop's compositor can add a frame.
+        "fullscreen": settings.display.fullscreen,
         "refresh_rate": round(refresh_rate),
         "source": settings.headset.source,
         "trigger": settings.trigger.kind,

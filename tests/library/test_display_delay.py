@@ -32,3 +32,13 @@ def test_the_last_measurement_counts():
     store_as_released(144, 0.021)
     store_delay(Library(), SETTINGS, 143.4, 0.012)
     assert stored_delay(Library(), SETTINGS, 143.6) == 0.012
+
+
+def test_a_window_and_the_full_screen_have_a_delay_each():
+    windowed = SETTINGS.changed({"display.fullscreen": False})
+    store_delay(Library(), SETTINGS, 60, 0.012)
+    assert stored_delay(Library(), windowed, 60) is None
+    store_as_released(60, 0.021)
+    assert [stored_delay(Library(), mode, 60) for mode in (SETTINGS, windowed)] == [0.012, 0.021]
+    store_delay(Library(), windowed, 60, 0.029)
+    assert [stored_delay(Library(), mode, 60) for mode in (SETTINGS, windowed)] == [0.012, 0.029]
