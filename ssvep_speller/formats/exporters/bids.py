@@ -6,6 +6,7 @@ import json
 import re
 import tempfile
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ssvep_speller.formats.exporters.fif import (
     annotations_of,
     channel_types,
     describe_export,
+    interruptions_of,
     onsets_of,
 )
 from ssvep_speller.library.description import BIDS_KEY
@@ -32,7 +34,10 @@ _TASK = "ssvep"
 _EVENT_COLUMNS = {
     "onset": {"Description": "Start of the flicker.", "Units": "s"},
     "duration": {"Description": "Length of the flicker.", "Units": "s"},
-    "trial_type": {"Description": "target/N for the cued target N (from 0), uncued, or excluded."},
+    "trial_type": {
+        "Description": "target/N for the cued target N (from 0), uncued, or excluded. "
+        "BAD_ACQ_SKIP marks lost samples, and EDGE boundary a join between trials."
+    },
     "value": {"Description": f"The cued target plus 1; {UNCUED_CODE} for uncued, {EXCLUDED_CODE} for excluded."},
     "sample": {"Description": "Sample of the onset, from 0."},
     "trial": {"Description": "The trial's number in the session."},
@@ -51,6 +56,7 @@ _EVENT_COLUMNS = {
 def write_bids(session: Session, recording: Recording, root: Path) -> Path:
     """Add the session to the data set at `root`, which is started if there is none. Returns its data file."""
     onsets, names = onsets_of(session, recording), recording.info.channels
+    interruptions, rate = interruptions_of(session, recording), recording.info.sampling_rate
     subject = _subject(session.info.participant, root)
     path = mne_bids.BIDSPath(subject, _label(session.id), _TASK, datatype="eeg", root=root)
     _start_data_set(root)
@@ -58,7 +64,7 @@ def write_bids(session: Session, recording: Recording, root: Path) -> Path:
     with tempfile.TemporaryDirectory(prefix=".", dir=root.parent) as scratch, mne.use_log_level("error"):
         pybv.write_brainvision(
             data=np.multiply(recording.samples, 1e-6, dtype=float),
-            sfreq=recording.info.sampling_rate,
+            sfreq=rate,
             ch_names=list(names),
             fname_base="recording",
             folder_out=scratch,
@@ -69,14 +75,17 @@ def write_bids(session: Session, recording: Recording, root: Path) -> Path:
         raw.set_channel_types(
             dict(zip(raw.ch_names, channel_types(session, names), strict=True)), on_unit_change="ignore"
         )
-        raw.set_annotations(annotations_of(onsets, recording))
+        raw.set_annotations(annotations_of(onsets, [], recording))
         raw.info["line_freq"] = session.info.mains
         codes = {onset.name: onset.code for onset in onsets}
         path = mne_bids.write_raw_bids(raw, path, event_id=codes or None, overwrite=True)
-        mne_bids.update_sidecar_json(path.copy().update(extension=".json"), _sidecar(session, recording))
-    if onsets:
+        sidecar = _sidecar(session, recording, whole=not (session.info.imported or interruptions))
+        mne_bids.update_sidecar_json(path.copy().update(extension=".json"), sidecar)
+    rows = [_event_row(session, onset, rate) for onset in onsets]
+    rows += [[start / rate, length / rate, name, None, start] for start, length, name in interruptions]
+    if rows:
         events = path.copy().update(suffix="events", extension=".tsv").fpath
-        _write_tsv(events, (_event_row(session, onset, recording.info.sampling_rate) for onset in onsets))
+        _write_tsv(events, sorted(rows, key=lambda row: row[0]))
         _write_json(events.with_suffix(".json"), _EVENT_COLUMNS)
     return Path(path.fpath)
 
@@ -101,20 +110,19 @@ def _start_data_set(root: Path) -> None:
         mne_bids.make_dataset_description(path=root, name="SSVEP speller", generated_by=[generator], verbose="error")
 
 
-def _sidecar(session: Session, recording: Recording) -> dict[str, Any]:
+def _sidecar(session: Session, recording: Recording, whole: bool) -> dict[str, Any]:
     description = f"Looking at one of {len(session.layout)} flickering keys to select it."
     notes = {"simulated": " The EEG is simulated.", "replay": " The EEG was replayed from an earlier recording."}
     return {
         "TaskDescription": description + notes.get(session.origin, ""),
-        # Imported trials are stored end to end.
-        "RecordingType": "discontinuous" if session.info.imported else "continuous",
+        "RecordingType": "continuous" if whole else "discontinuous",
         "Manufacturer": "n/a",
         "ManufacturersModelName": session.info.headset or "n/a",
         BIDS_KEY: describe_export(session, recording),
     }
 
 
-def _event_row(session: Session, onset: TrialEvent, rate: float) -> list[object]:
+def _event_row(session: Session, onset: TrialEvent, rate: float) -> list[Any]:
     record = onset.record
     cued = None if record.cue is None else session.layout.targets[record.cue]
     event = [onset.sample / rate, record.flicker_seconds, onset.name, onset.code, onset.sample]
@@ -127,7 +135,8 @@ def _write_tsv(path: Path, rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(_EVENT_COLUMNS)
-        writer.writerows(["n/a" if cell is None else cell for cell in row] for row in rows)
+        for row in rows:
+            writer.writerow("n/a" if cell is None else cell for cell, _ in zip_longest(row, _EVENT_COLUMNS))
 
 
 def _write_json(path: Path, values: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
@@ -19,6 +19,7 @@ from ssvep_speller.library.session import Session
 
 EXCLUDED_CODE = 254
 _STIMULUS_CHANNEL = "STI 014"
+_BUFFER_SECONDS = 5.0  # MNE would store a loss that fills a whole buffer as zeros.
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,14 @@ class TrialEvent:
     name: str
     code: int
     record: TrialRecord
+
+
+class Interruption(NamedTuple):
+    """Where the samples do not go on as one signal: from which, for how many, and under which name."""
+
+    sample: int
+    samples: int
+    name: str
 
 
 def onsets_of(session: Session, recording: Recording) -> list[TrialEvent]:
@@ -47,13 +56,30 @@ def onsets_of(session: Session, recording: Recording) -> list[TrialEvent]:
     return sorted(onsets, key=lambda onset: onset.sample)
 
 
-def annotations_of(onsets: list[TrialEvent], recording: Recording) -> mne.Annotations:
+def interruptions_of(session: Session, recording: Recording) -> list[Interruption]:
+    """Each run of lost samples, and each join between imported trials. MNE's filters start anew at these names."""
+    lost = ~np.isfinite(recording.samples)
+    # A channel that is mostly missing would mark all the others.
+    edges = np.flatnonzero(np.diff(lost[lost.mean(axis=1) < 0.5].any(axis=0), prepend=False, append=False)).tolist()
+    found = [
+        Interruption(start, stop - start, "BAD_ACQ_SKIP") for start, stop in zip(edges[::2], edges[1::2], strict=True)
+    ]
+    if imported := session.info.imported:
+        starts = [onset.sample - imported.onset for onset in onsets_of(session, recording)]
+        found += [Interruption(start, 0, "EDGE boundary") for start in starts if start > 0]
+    return sorted(found)
+
+
+def annotations_of(
+    onsets: list[TrialEvent], interruptions: list[Interruption], recording: Recording
+) -> mne.Annotations:
     rate, samples = recording.info.sampling_rate, recording.samples.shape[1]
-    return mne.Annotations(
-        [onset.sample / rate for onset in onsets],
-        [min(onset.record.flicker_seconds, (samples - 1 - onset.sample) / rate) for onset in onsets],
-        [onset.name for onset in onsets],
-    )
+    spans = [(o.sample / rate, min(o.record.flicker_seconds, (samples - 1 - o.sample) / rate), o.name) for o in onsets]
+    for start, length, name in interruptions:
+        # FIF keeps times in single precision, which after some hours could leave a lost sample outside its mark.
+        margin = int(4 * np.spacing(np.float32(start / rate)) * rate) if length else 0
+        spans.append(((start - margin) / rate, (length + 2 * margin) / rate, name))
+    return mne.Annotations(*([span[part] for span in spans] for part in range(3)))
 
 
 def channel_types(session: Session, names: tuple[str, ...]) -> list[str]:
@@ -84,10 +110,10 @@ def write_fif(session: Session, recording: Recording, path: Path) -> Path:
     }
     info["description"] = f"{FIF_TITLE} {session.id}, {session.origin} EEG\n{json.dumps(described)}"
     raw = mne.io.RawArray(data, info, verbose="error")
-    raw.set_annotations(annotations_of(onsets, recording), verbose="error")
+    raw.set_annotations(annotations_of(onsets, interruptions_of(session, recording), recording), verbose="error")
     # MNE cannot be told the file's mode, and splits a file of over 2 GB.
     with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch:
-        raw.save(Path(scratch, path.name), fmt="double", verbose="error")
+        raw.save(Path(scratch, path.name), buffer_size_sec=_BUFFER_SECONDS, fmt="double", verbose="error")
         for part in Path(scratch).iterdir():
             part.chmod(0o600)
             retry_if_held(partial(part.replace, path.with_name(part.name)))

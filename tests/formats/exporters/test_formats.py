@@ -54,8 +54,8 @@ def assert_holds_the_recording(raw, eeg):
     np.testing.assert_array_equal((raw.get_data(list(CHANNELS)) * 1e6).astype(np.float32), eeg)
     assert raw.get_channel_types(list(CHANNELS)) == ["eeg", "eeg", "eeg", "misc"]
     assert (raw.info["sfreq"], raw.info["line_freq"]) == (250, 50)
-    assert raw.time_as_index(raw.annotations.onset, use_rounding=True).tolist() == ONSETS
-    assert list(raw.annotations.description) == NAMES
+    assert raw.time_as_index(raw.annotations.onset, use_rounding=True).tolist() == sorted([*ONSETS, 1200])
+    assert list(raw.annotations.description) == [*NAMES[:3], "BAD_ACQ_SKIP", *NAMES[3:]]
 
 
 def test_the_csv_has_a_row_per_trial(tmp_path):
@@ -97,7 +97,27 @@ def test_bids_reads_back_with_the_same_samples_and_events(tmp_path, eeg):
     assert (path.subject, [codes[name] for name in NAMES]) == ("007", CODES)
     assert "simulated" in json.loads(path.fpath.with_suffix(".json").read_bytes())["TaskDescription"]
     events = rows_of(path.update(suffix="events", extension=".tsv").fpath, delimiter="\t")
-    assert [row["selected"] for row in events] == ["n/a", "0", "n/a", "5", "2"]
+    assert [row["selected"] for row in events] == ["n/a", "0", "n/a", "n/a", "5", "2"]
+
+
+def read_back(session, name, folder):
+    path = export(session, name, folder)
+    if name == "fif":
+        return mne.io.read_raw_fif(path, preload=True, verbose="error")
+    assert json.loads(path.with_suffix(".json").read_bytes())["RecordingType"] == "discontinuous"
+    return mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path), verbose="error").load_data(verbose="error")
+
+
+@pytest.mark.parametrize("name", ["fif", "bids"])
+def test_a_filter_spreads_no_lost_sample_and_crosses_no_join(tmp_path, eeg, name):
+    eeg[:, 1750:2000] = eeg[1, 30] = eeg[:, -1] = np.nan
+    raw = read_back(record_session(Library(), EVENTS, eeg=eeg), name, tmp_path)
+    np.testing.assert_array_equal(np.isnan(raw.filter(1, 40, verbose="error").get_data(list(CHANNELS))), np.isnan(eeg))
+    session = import_session(Library(), "007")
+    filtered = read_back(session, name, tmp_path).filter(1, 40, verbose="error").get_data("eeg") * 1e6
+    second = session.epochs().eeg[1].astype(float)
+    alone = mne.filter.filter_data(second, 250, 1, 40, verbose="error")
+    np.testing.assert_allclose(filtered[:, second.shape[1] :][:, : second.shape[1]], alone[: len(filtered)], atol=1e-3)
 
 
 def test_participants_stay_apart_and_inside_one_data_set(tmp_path):
