@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ssvep_speller.acquisition.accepting import check_limits, reordered, rows_as_before
 from ssvep_speller.acquisition.batching import BatchReader
 from ssvep_speller.acquisition.first_look import FirstLook
 from ssvep_speller.acquisition.health import Health
@@ -20,9 +21,8 @@ from ssvep_speller.config.schema.headset import HeadsetSettings
 from ssvep_speller.core import channels as channel_names
 from ssvep_speller.core import lsl
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.core.errors import InputError, SpellerError
+from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Note
-from ssvep_speller.core.limits import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
 
 STALL_SECONDS = 3.0
 _READ_SECONDS = 0.1
@@ -60,6 +60,7 @@ class Acquirer:
         self._on_samples = on_samples
         self._triggered = triggered
         self._started: Timeline | None = None
+        self._rows: list[int] | None = None
         self._recorder: Recorder | None = None
         self._publisher: Publisher | None = None
         self._state = Health(connected=False, message="Not connected yet.")
@@ -147,6 +148,7 @@ class Acquirer:
             measured_rate=timeline.measured_rate,
             received_samples=timeline.received,
             lost_samples=timeline.lost,
+            repeated_samples=timeline.repeated,
             gaps=timeline.gaps,
             triggers=timeline.triggers,
             impedances=timeline.impedances,
@@ -167,7 +169,7 @@ class Acquirer:
         while True:
             self._stated = self._connect(since, timeout, "connect_timeout")
             self.connected_at = time.monotonic()
-            _check_limits(self._stated)
+            check_limits(self._stated)
             if self._settings.photodiode:
                 channel_names.find(self._stated.channels, [self._settings.photodiode])
             look = FirstLook(self._stated)
@@ -234,13 +236,7 @@ class Acquirer:
                 elif time.monotonic() - lost_at >= timeout:
                     raise _gave_up(error, timeout, "reconnect_timeout") from error
             self._stopping.wait(_RETRY_SECONDS)
-            found, info = self._connect(lost_at, timeout, "reconnect_timeout"), self._stated
-            if (found.channels, found.sampling_rate) != (info.channels, info.sampling_rate):
-                raise SpellerError(
-                    f"{info.name} came back with other channels or another rate ({len(found.channels)} at "
-                    f"{found.sampling_rate:g} Hz, before {len(info.channels)} at {info.sampling_rate:g} Hz). "
-                    "Restore the amplifier's set-up, or start a new session."
-                )
+            self._rows = rows_as_before(self._connect(lost_at, timeout, "reconnect_timeout"), self._stated)
 
     def _read_until_stopped(self) -> None:
         silence, reader = 0.0, BatchReader(self._source, self._spare_seconds)
@@ -253,7 +249,7 @@ class Acquirer:
             began = time.monotonic()
             chunk = reader.read(_READ_SECONDS)
             if chunk is not None:
-                self._take(chunk, silence)
+                self._take(reordered(chunk, self._rows), silence)
             if chunk is not None and chunk.samples.size:
                 silence = 0.0
                 continue
@@ -298,13 +294,3 @@ class Acquirer:
 
 def _gave_up(error: SourceUnavailable, timeout: float, setting: str) -> SpellerError:
     return SourceUnavailable(f"{error} Gave up after {timeout:g} s (headset.{setting}).")
-
-
-def _check_limits(info: SourceInfo) -> None:
-    if not 1 <= len(info.channels) <= MAX_CHANNELS:
-        raise InputError(f"{info.name} has {len(info.channels)} channels. Send between 1 and {MAX_CHANNELS}.")
-    if not MIN_RATE_HZ <= info.sampling_rate <= MAX_RATE_HZ:
-        raise InputError(
-            f"{info.name} is sampled at {info.sampling_rate:g} Hz. "
-            f"Set the amplifier to between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz."
-        )

@@ -16,6 +16,7 @@ class Health:
         measured_rate: In Hz; None for the first second.
         received_samples: Samples that really arrived in this run.
         lost_samples: Samples that a counter or stamps showed to be missing, or that fell in a reconnection.
+        repeated_samples: Samples that came a second time, and were dropped.
         triggers: The hardware trigger codes seen, in order.
         impedances: (channels,) in ohms, as last sent by the device.
         provisional: The source has yet to confirm or refuse the sampling rate that the user gave.
@@ -27,6 +28,7 @@ class Health:
     measured_rate: float | None = None
     received_samples: int = 0
     lost_samples: int = 0
+    repeated_samples: int = 0
     gaps: int = 0
     triggers: tuple[int, ...] = ()
     impedances: Floats | None = None

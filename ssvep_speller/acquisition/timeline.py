@@ -53,6 +53,7 @@ class Timeline:
         self.info = info
         self.received = 0
         self.lost = 0
+        self.repeated = 0
         self.gaps = 0
         self.triggers: tuple[int, ...] = ()
         self.impedances: Floats | None = None
@@ -111,6 +112,12 @@ class Timeline:
                 self.notes.append(f"The EEG fell {slip * 1000:.0f} ms behind its clock: samples may have been lost.")
             if chunk.impedances is not None:
                 self.impedances = chunk.impedances
+            if chunk.repeated and not self.repeated:
+                self.notes.append(
+                    f"{self.info.name} sends some samples twice, or out of turn. These repeats are dropped. "
+                    "If it goes on, restart the headset's program."
+                )
+            self.repeated += chunk.repeated
             if chunk.note:
                 self.notes.append(chunk.note)
             times = self._times(start, chunk.time)

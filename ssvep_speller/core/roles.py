@@ -11,6 +11,7 @@ from ssvep_speller.core.sites import is_site, poles
 
 Role = Literal["electrode", "trigger", "counter", "other"]
 
+_BANDS = ("DELTA", "THETA", "ALPHA", "BETA", "GAMMA")  # Their powers are no raw EEG.
 # Matched against a whole type or name, in capitals, without its separators and its number.
 _WORDS: dict[Role, str] = {
     "counter": r"(SAMPLE|PACKET|PACKAGE|FRAME|EEG)?(COUNTER|COUNT|CNT|INDEX|IDX)"
@@ -19,15 +20,16 @@ _WORDS: dict[Role, str] = {
     r"(STREAM|CHANNEL|CHAN|CH|CODE|ID|VALUE|HARDWARE|IN|INPUT|LINE)?",
     "other": r".*(EOG|ECG|EKG|EMG|AUX|ACCEL|GYRO|PHOTO|TIME|BATTERY|IMPEDANCE|QUALITY).*"
     r"|([HV]EO|ACC|GYR|MAG|QUAT|VALID|INTERPOLAT|RESP|TEMP|GSR|EDA|PPG|PLETH|SPO|PULSE|ANALOG|DIGITAL|OTHER|MISC|TRIG"
-    r"|MARKER|EVENT|STIM|CQ|RAWCQ|SYNC|BIO|NOTUSED).*"
+    r"|MARKER|EVENT|STIM|CQ|RAWCQ|SYNC|BIO|NOTUSED|HSI|HEADBAND|POW|" + "|".join(_BANDS) + ").*"
     r"|[AG][XYZ]|EX|X|CM|CMF|ERG|BIP|BIPOLAR|ANA|DC|HR|LIGHT|AUDIO|SAW|RSSI|SYST|LOC|ROC",
 }
 _PATTERNS = {role: re.compile(words) for role, words in _WORDS.items()}
-_ABOUT_AN_ELECTRODE = ("Z", "IMP", "IMPEDANCE", "CQ", "QUALITY")  # As in O1-Z, beside O1 itself.
+_ABOUT_AN_ELECTRODE = ("Z", "IMP", "IMPEDANCE", "CQ", "QUALITY", *_BANDS)  # As in O1-Z, beside O1 itself.
 _FEWEST_SAMPLES = 16
 _GRAVITY = (1.0, 9.81)  # In g and in m/s2.
 _RAW_OFFSET = 1000.0
 _LARGEST_CODE = 0xFFFF
+_SCALING_ERROR = 0.1
 _IDLE_HIGH_BYTE = 0xFF00  # Unconnected inputs above the eight that a trigger cable drives.
 
 
@@ -109,6 +111,8 @@ def _behaviour(column: Floats) -> Role | None:
         return "counter"
     if changes > len(steps) / 20 and (steps >= 0).all():
         return "other"  # A clock.
+    # Codes that were stored with the EEG's scaling come back slightly off.
+    whole = whole or bool(np.ptp(values) > 0.5 and np.abs(values - np.rint(values)).max() < _SCALING_ERROR)
     if whole and 0 < changes <= len(steps) / 10 and np.ptp(values) <= (_LARGEST_CODE if changes > 1 else 0xFF):
         # An electrode that leaves its rail for a moment takes a new value with nearly every sample.
         restless = np.count_nonzero((steps[1:] != 0) & (steps[:-1] != 0) & (values[2:] != values[:-2]))

@@ -8,7 +8,7 @@ from functools import lru_cache
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _DECORATION = re.compile(r"^EEG[ _-]+|-(REF|LE|AVG|A1|A2|M1|M2)$|\.+$")
 _SITE = re.compile(r"(FP|AF[PF]?|F{1,2}[CT]?|FCC|FTT|C{1,2}P?|CPP|T{1,2}P?|TPP|P{1,2}O?|POO|OI?|I|N)(Z|[1-9]|10)H?")
-_PAIR = re.compile(r"(?:EEG[ .:]*)?(\w+?)\.*(?: *[-:/_] *(\S+))?")
+_PAIR = re.compile(r"(?:EEG[ .:]*|RAW[ _.])?(\w+?)\.*(?: *[-:/_] *(\S+))?")
 _REFERENCES = {"REF", "RF", "LE", "AV", "AVG", "AR", "CAR", "VREF", "CMS", "GND", "A1", "A2", "M1", "M2", "A12"}
 _REFERENCES |= {"FPZ", "AFZ", "FZ", "FCZ", "CZ", "CPZ", "PZ"}
 _SHARED_BY = 3  # In a bipolar chain, at most two channels end at one electrode.

@@ -108,6 +108,7 @@ def test_a_lost_source_is_reported_released_and_reconnected_with_a_marked_gap(ac
     [
         (SourceUnavailable("It hung up."), {"present": False}, "headset.reconnect_timeout"),
         (SourceUnavailable("It hung up."), {"info": replace(INFO, sampling_rate=500.0)}, "came back with other"),
+        (SourceUnavailable("It hung up."), {"info": replace(INFO, channels=("O1", "Oz", "Pz"))}, "without O2; with Pz"),
         (SpellerError("This is not EEG."), {}, "This is not EEG."),
         (KeyError("bug"), {}, "failed with KeyError"),
     ],
@@ -132,3 +133,28 @@ def test_a_source_that_connects_but_never_sends_is_given_up(acquire, monkeypatch
 def test_an_unknown_source_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean 'brainflow'"):
         open_source(parse_source("brainflw:cyton"), HeadsetSettings())
+
+
+def test_channels_that_come_back_in_another_order_are_matched_by_name(acquire):
+    source = ScriptedSource()
+    acquirer = acquire(source)
+    source.script.put(exact_chunk(0, 100))
+    acquirer.start()
+    source.info, later = replace(INFO, channels=("O2", "o1", "Oz")), exact_chunk(600, 700)
+    source.script.put(SourceUnavailable("It hung up."))
+    source.script.put(replace(later, samples=later.samples[[2, 0, 1]], impedances=np.array([3.0, 1, 2])))
+    wait_for(lambda: acquirer.count == 201)
+    np.testing.assert_array_equal(acquirer.read(101, 201), ramp(600, 700))
+    assert acquirer.health().impedances.tolist() == [1, 2, 3]
+
+
+def test_repeats_are_counted_and_named_once(acquire):
+    source = ScriptedSource()
+    acquirer = acquire(source)
+    for chunk in (exact_chunk(0, 10), *[exact_chunk(6, 10).as_repeats()] * 2, exact_chunk(10, 20)):
+        source.script.put(chunk)
+    acquirer.start()
+    wait_for(lambda: acquirer.count == 20)
+    acquirer.stop()
+    (note,) = acquirer.take_notes()
+    assert (acquirer.health().repeated_samples, acquirer.health().lost_samples, "twice" in note) == (8, 0, True)

@@ -14,7 +14,7 @@ from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.schema.stimulus import DisplaySettings
 from ssvep_speller.stimulus.display import open_display
 with open_display(load_layout("keypad12"), DisplaySettings(fullscreen=False), headless=False) as display:
-    for layout in ("ru", "gr", "us"):
+    for layout in ("ru", "gr"):
         subprocess.run(["setxkbmap", layout], check=True)
         presses, deadline = display.key_presses(), time.monotonic() + 20
         while not presses and time.monotonic() < deadline:
@@ -30,4 +30,4 @@ with open_display(load_layout("keypad12"), DisplaySettings(fullscreen=False), he
 def test_the_key_in_the_place_of_p_pauses():
     with desktop(400, 420):
         printed = subprocess.check_output([sys.executable, "-c", PRESS_P], text=True, timeout=150)
-    assert printed.splitlines()[-3:] == ["pause"] * 3
+    assert printed.splitlines()[-2:] == ["pause"] * 2

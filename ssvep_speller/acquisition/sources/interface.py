@@ -1,6 +1,6 @@
 """What every source of live EEG provides."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 from ssvep_speller.core.arrays import Floats
@@ -56,6 +56,7 @@ class Chunk:
         arrival: LSL time at which they came, where `time` is the sender's stamp.
         new_clock: `time` is taken in another way than for the chunk before.
         more: The source has further samples ready.
+        repeated: Samples that came a second time, and were dropped.
     """
 
     samples: Floats
@@ -68,6 +69,12 @@ class Chunk:
     arrival: float | None = None
     new_clock: bool = False
     more: bool = False
+    repeated: int = 0
+
+    def as_repeats(self) -> "Chunk":
+        """Without its samples. Their triggers go to the next sample."""
+        triggers = tuple((0, code) for _, code in self.triggers)
+        return replace(self, samples=self.samples[:, :0], triggers=triggers, repeated=self.samples.shape[1])
 
 
 class Source(Protocol):

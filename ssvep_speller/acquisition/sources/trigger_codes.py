@@ -12,6 +12,7 @@ from ssvep_speller.core.roles import without_rest
 MAX_CODE = 65535
 _LONGEST_GAP_SECONDS = 60
 _REMEMBERED_EVENTS = 256
+_REMEMBERED_BLOCKS = 8
 # An event and the trigger channel may place one trigger this many samples apart.
 _SAME_TRIGGER_SAMPLES = 2
 
@@ -71,6 +72,7 @@ class BlockSequencer:
         self._next_tick: int | None = None
         self._samples_per_tick = 1.0
         self._count = 0
+        self._blocks: deque[tuple[int, Floats]] = deque(maxlen=_REMEMBERED_BLOCKS)
         self._waiting: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_EVENTS)
         self._reported: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_EVENTS)
 
@@ -79,6 +81,9 @@ class BlockSequencer:
     ) -> Chunk:
         """The chunk for (channels, samples) that span `ticks` from `tick` on, with the events that waited for it."""
         length = samples.shape[1]
+        if any(tick == old and np.array_equal(samples, values) for old, values in self._blocks):
+            return Chunk(samples, time).as_repeats()
+        self._blocks.append((tick, samples))
         self._samples_per_tick = length / ticks
         lost = self._lost_before(tick)
         if self.jumps_to(tick, rate):

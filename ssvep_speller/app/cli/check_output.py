@@ -22,6 +22,7 @@ def as_values(check: SignalCheck) -> dict[str, Any]:
         "channels": check.info.channels,
         "samples": health.received_samples,
         "lost_samples": health.lost_samples,
+        "repeated_samples": health.repeated_samples,
         "triggers": health.triggers,
         "measured_rate": health.measured_rate,
         "origin": check.info.origin,
@@ -38,10 +39,11 @@ def as_page(check: SignalCheck) -> Group:
     triggers = " ".join(map(str, health.triggers[:_TRIGGERS_SHOWN])) or "none"
     if len(health.triggers) > _TRIGGERS_SHOWN:
         triggers += f" ... ({len(health.triggers)} in all)"
+    repeats = f", {health.repeated_samples} repeats dropped" if health.repeated_samples else ""
     lines = [
         f"Source    {info.name}{_ORIGINS[info.origin]}",
         f"Rate      {info.stated_rate or info.sampling_rate:g} Hz stated, {measured}",
-        f"Samples   {health.received_samples} received, {health.lost_samples} lost",
+        f"Samples   {health.received_samples} received, {health.lost_samples} lost{repeats}",
         f"Mains     {f'{quality.mains_hz:g} Hz' if quality.mains_hz else 'none seen'}",
         f"Triggers  {triggers}",
     ]

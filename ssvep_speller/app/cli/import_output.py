@@ -5,8 +5,9 @@ from dataclasses import asdict
 from rich import box
 from rich.table import Table
 
+from ssvep_speller.app.cli.import_options import as_typed, options_for
 from ssvep_speller.app.cli.output import Output
-from ssvep_speller.formats.importers import ImportResult, Inspection
+from ssvep_speller.formats.importers import ImportRequest, ImportResult, Inspection
 from ssvep_speller.formats.importers.amplitude import BAND_HZ
 
 _MOST_MARKERS = 300
@@ -36,7 +37,7 @@ def show_import(output: Output, done: ImportResult) -> None:
     )
 
 
-def show_inspection(output: Output, found: Inspection) -> None:
+def show_inspection(output: Output, found: Inspection, request: ImportRequest) -> None:
     if len(found.recordings) > 1:
         output.show(f"The data set has {len(found.recordings)} recordings. This is the first, {found.recordings[0]}:")
     if found.arrays:
@@ -52,7 +53,11 @@ def show_inspection(output: Output, found: Inspection) -> None:
         output.show(_table(["Marker", "Count", "In"], rows[:_MOST_MARKERS]) if rows else "It has no markers.")
         if len(rows) > _MOST_MARKERS:
             output.show(f"--json lists {len(rows) - _MOST_MARKERS} more markers.")
-    output.result(asdict(found))
+    options, remarks = options_for(found, request)
+    for remark in remarks:
+        output.show(remark)
+    output.show(f"To import it: {as_typed(options)}" if options else "It can be imported without options.")
+    output.result(asdict(found) | {"options": options})
 
 
 def _level(microvolts: float | None) -> str:

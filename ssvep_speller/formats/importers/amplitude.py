@@ -37,13 +37,17 @@ def in_volts(levels: Floats) -> bool:
     return 0 < typical(levels) < _VOLTS_BELOW
 
 
+def mending_factor(level: float) -> float | None:
+    """The power of 1,000 that would make an amplitude plausible, if it is not."""
+    plausible = not level or _PLAUSIBLE[0] <= level <= _PLAUSIBLE[1]
+    return None if plausible else float(1000.0 ** round(np.log10(_TYPICAL / level) / 3))
+
+
 def warn_of_amplitudes(names: Sequence[str], levels: Floats, scale: float, say: Say) -> None:
     """`scale` is the factor that the values have had already."""
     if flat := [name for name, level in zip(names, levels, strict=True) if not level]:
         say(f"These channels are flat or railed: {', '.join(flat)}.")
-    level = typical(levels)
-    if level and not _PLAUSIBLE[0] <= level <= _PLAUSIBLE[1]:
-        factor = 1000.0 ** round(np.log10(_TYPICAL / level) / 3)
+    if factor := mending_factor(level := typical(levels)):
         figure = f"{level:,.0f}" if level > 1 else f"{level:.2g}"
         say(
             f"The amplitude is {figure} µV, where EEG has about 2 to 50, so the scale is probably wrong. "

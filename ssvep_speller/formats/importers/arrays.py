@@ -1,24 +1,26 @@
-"""A lab's own array in a `.mat`, `.npy` or `.npz` file, whose axes the user names."""
+"""The arrays in a `.mat`, `.npy` or `.npz` file, and a lab's own EEG among them, whose axes the user names."""
 
 import math
+import struct
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from ssvep_speller.core.errors import InputError, suggest
 from ssvep_speller.core.limits import MAX_CHANNELS
-from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, end_to_end
+from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, check_size, end_to_end
 from ssvep_speller.formats.importers.request import ImportRequest
-from ssvep_speller.formats.importers.sizes import check_size
 
 # In the order in which they are stored: a block of all targets, and then the next.
 _AXES = ("blocks", "trials", "targets", "channels", "samples")
 _OTHER_WORDS = {"time": "samples", "electrode": "channels", "epoch": "trials", "class": "targets"}
 _EXAMPLE = "--axes channels,samples,targets,blocks --rate 250 --onset 0.5"
 _MOST_LISTED = 20
+_HEADER_BYTES, _COMPRESSED = 128, 15  # Of MATLAB 5 files.
 
 Arrays = Mapping[str, Any]
 
@@ -29,7 +31,7 @@ class AxesUnknown(InputError):
     def __init__(self, arrays: Arrays, remark: str = "") -> None:
         self.shapes = {name: list(array.shape) for name, array in arrays.items()}
         super().__init__(
-            f"it holds {_described(arrays)}{remark}. Say what the EEG is with --variable NAME, its axes in order, "
+            f"it holds {described(arrays)}{remark}. Say what the EEG is with --variable NAME, its axes in order, "
             f"its rate and the flicker's onset, as in {_EXAMPLE}."
         )
 
@@ -47,7 +49,42 @@ def arrays_in(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def numpy_arrays(path: Path) -> Arrays:
+def read_variables(path: Path) -> dict[str, Any]:
+    """The file's variables: structs as dictionaries, arrays without axes of length 1."""
+    import h5py
+    import pymatreader
+
+    if h5py.is_hdf5(path):
+        sizes: list[int] = []
+        with h5py.File(path, "r") as archive:
+            archive.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
+    else:
+        with path.open("rb") as file:
+            sizes = _variable_sizes(file)
+    check_size("its contents", sum(sizes))
+    variables = pymatreader.read_mat(path)
+    return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _variable_sizes(file: IO[bytes]) -> list[int]:
+    """Bytes of each variable of a version 5 file. A compressed one starts with the tag of what it holds."""
+    order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER_BYTES)[-2:])
+    if order is None:
+        raise InputError("it is not a MATLAB 5 or 7.3 file. Save it with MATLAB's -v7 or -v7.3.")
+    tag, sizes = struct.Struct(f"{order}II"), []
+    while len(head := file.read(tag.size)) == tag.size and any(head):
+        kind, size = tag.unpack(head)
+        end = file.tell() + size
+        if kind == _COMPRESSED:
+            _, size = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))
+        sizes.append(size)
+        file.seek(end)
+    return sizes
+
+
+def arrays_of(path: Path) -> Arrays:
+    if path.suffix.lower() == ".mat":
+        return dict(arrays_in(read_variables(path)))
     try:
         loaded = np.load(path, mmap_mode="r")
         if isinstance(loaded, np.ndarray):
@@ -61,7 +98,8 @@ def numpy_arrays(path: Path) -> Arrays:
         raise InputError("it is no plain NumPy array, and pickled objects are never run. Save only numbers.") from error
 
 
-def read_array(arrays: Arrays, request: ImportRequest) -> FileRecording:
+def read_array(request: ImportRequest) -> FileRecording:
+    arrays = arrays_of(request.path)
     if request.axes is None:
         raise AxesUnknown(arrays)
     axes = _axes(request.axes)
@@ -122,13 +160,13 @@ def _axes(words: tuple[str, ...]) -> list[str]:
 
 def _chosen(arrays: Arrays, variable: str | None, axes: int) -> Any:
     if variable is not None and variable not in arrays:
-        raise InputError(f"it has no array '{variable}', but {_described(arrays)}. Give one of them as --variable.")
+        raise InputError(f"it has no array '{variable}', but {described(arrays)}. Give one of them as --variable.")
     named = {variable: arrays[variable]} if variable else arrays
     fitting = [array for array in named.values() if array.ndim == axes]
     if not fitting:
-        raise InputError(f"--axes names {axes} axes, but it holds {_described(named)}. Name each axis shown here.")
+        raise InputError(f"--axes names {axes} axes, but it holds {described(named)}. Name each axis shown here.")
     if len(fitting) > 1:
-        raise InputError(f"it holds {_described(arrays)}. Say which is the EEG with --variable.")
+        raise InputError(f"it holds {described(arrays)}. Say which is the EEG with --variable.")
     return fitting[0]
 
 
@@ -137,15 +175,15 @@ def _codes(arrays: Arrays, request: ImportRequest, count: int, of: str) -> Any:
     if trigger not in arrays and trigger.lower().endswith(".npy"):
         if (path := next(filter(Path.is_file, [Path(trigger), request.path.parent / trigger]), None)) is None:
             raise InputError(f"there is no file {trigger}, here or beside it. Check --trigger.")
-        arrays = {trigger: numpy_arrays(path).get("array", np.empty(0))}
+        arrays = {trigger: arrays_of(path).get("array", np.empty(0))}
     if trigger not in arrays or np.squeeze(arrays[trigger]).shape != (count,):
         raise InputError(
             f"--trigger must name a variable or .npy file with one code for each of the {count} {of}. "
-            f"There is {_described(arrays)}."
+            f"There is {described(arrays)}."
         )
     return arrays[trigger].ravel()
 
 
-def _described(arrays: Arrays) -> str:
+def described(arrays: Arrays) -> str:
     largest = sorted(arrays, key=lambda name: -arrays[name].size)[:_MOST_LISTED]
     return ", ".join(f"{name} of shape {arrays[name].shape}" for name in largest) or "no array of numbers"

@@ -1,6 +1,5 @@
 """BIDS-EEG: finding a data set's recordings, and what the files beside each say about it."""
 
-import csv
 import hashlib
 import json
 import re
@@ -8,18 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording
-from ssvep_speller.formats.importers.table_text import opened
+from ssvep_speller.formats.importers.event_tables import with_listed_events
+from ssvep_speller.formats.importers.file_recording import FileRecording
+from ssvep_speller.formats.importers.table_text import Columns, numbers_in, opened, small_table
 
 _DESCRIPTION = "dataset_description.json"
 _RECORDING = re.compile(r"sub-([A-Za-z0-9+]+)_(.*_)?eeg\.(vhdr|edf|bdf|set|gdf|fif)")
 _EVENT_NAMES = ("trial_type", "value")
 _TIMES = ("onset", "duration", "sample", "response_time")
-_MOST_CODES = 48  # Another column with more values is not worth listing.
 _FOLDERS_BELOW_ROOT = 3
-
-EventRows = list[dict[str, str]]
 
 
 def bids_recordings(folder: Path) -> list[Path]:
@@ -41,40 +40,39 @@ def sidecar_of(path: Path) -> dict[str, Any]:
     return merged
 
 
-def event_rows(path: Path) -> EventRows:
-    return [row for row in _rows(path, "events.tsv") if "onset" in row]
+def table_of(path: Path, ending: str) -> Columns:
+    """The nearest table that applies."""
+    return next(map(small_table, reversed(_inherited(path, ending))), {})
 
 
-def with_sidecars(recording: FileRecording, path: Path, rows: EventRows, trigger: str | None) -> FileRecording:
-    """The recording with the events and channel types of its tables, and an ID for its subject."""
-    types = {row.get("name"): row.get("type", "") for row in _rows(path, "channels.tsv")}
-    known = {"EEG": "eeg", "TRIG": "stim"}
+def with_channels(recording: FileRecording, path: Path) -> FileRecording:
+    """With the type and the status that its table gives to each channel."""
+    table, known = table_of(path, "channels.tsv"), {"EEG": "eeg", "TRIG": "stim"}
+    types, status = (dict(zip(table.get("name", ()), table.get(key, ()), strict=False)) for key in ("type", "status"))
     kinds = [
         known.get(types[name].upper(), "misc") if types.get(name) else kind
         for name, kind in zip(recording.names, recording.kinds, strict=True)
     ]
-    accounts = []
-    for column in dict.fromkeys([*_EVENT_NAMES, *(column for row in rows for column in row if column not in _TIMES)]):
-        events = [_event(row, column, recording) for row in rows if column in row]
-        spare = column not in (*_EVENT_NAMES, trigger)
-        if events and not recording.trial_samples and not (spare and len({e.text for e in events}) > _MOST_CODES):
-            accounts.append(EventList(f"the events' column {column!r}", events, spare=spare))
-    if all(account.spare for account in accounts):
-        accounts += recording.events
+    return replace(recording, kinds=kinds, bad=[name for name in status if status[name].lower() == "bad"])
+
+
+def with_sidecars(recording: FileRecording, path: Path, trigger: str | None) -> FileRecording:
+    """The recording with the events of its table, and an ID for its subject."""
+    table = table_of(path, "events.tsv")
+    if "onset" in table and not recording.trial_samples:
+        onsets, lengths = (numbers_in(table.get(key, [""] * len(table["onset"]))) for key in ("onset", "duration"))
+        if np.isnan(onsets).sum() > table["onset"].count(""):
+            raise InputError("its events file has an onset that is no number. Mend it.")
+        texts = {name: table[name] for name in (*_EVENT_NAMES, *table) if name in table and name not in _TIMES}
+        if any(any(texts.get(name, ())) for name in (*_EVENT_NAMES, trigger or "")):
+            recording = replace(recording, events=())
+        at = onsets * (recording.sampling_rate or 0)
+        recording = with_listed_events(recording, texts, at, lengths, (*_EVENT_NAMES, trigger), timed=False)
     # Every data set numbers its subjects from 1, so the ID says which set it is from.
     description = next((_json(f / _DESCRIPTION) for f in _folders(path) if (f / _DESCRIPTION).is_file()), None)
     name = json.dumps([description.get(key) for key in ("Name", "Authors")]) if description else str(path.parent)
     participant = f"sub-{subject_of(path)}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
-    return replace(recording, format="BIDS", kinds=kinds, events=accounts, participant=participant)
-
-
-def _event(row: dict[str, str], column: str, recording: FileRecording) -> FileEvent:
-    try:
-        onset, seconds = float(row["onset"]), float(row.get("duration", 0))
-        at = round(onset * (recording.sampling_rate or 0))
-    except ValueError as error:
-        raise InputError(f"its events file has a time that is no number ({error}). Mend it.") from error
-    return FileEvent(at, row[column], seconds)
+    return replace(recording, format="BIDS", participant=participant)
 
 
 def _folders(path: Path) -> list[Path]:
@@ -93,15 +91,6 @@ def _inherited(path: Path, ending: str) -> list[Path]:
         for file in sorted(folder.glob(f"*{ending}"), key=lambda file: len(file.name))
         if set(file.name.split("_")) - parts == {ending}
     ]
-
-
-def _rows(path: Path, ending: str) -> EventRows:
-    """Of the nearest table that applies, without its empty cells."""
-    for table in _inherited(path, ending)[-1:]:
-        with opened(table) as file:
-            rows = csv.DictReader((line.lstrip("\ufeff") for line in file), delimiter="\t")
-            return [{k: v.strip() for k, v in row.items() if k and v and v.strip() not in ("", "n/a")} for row in rows]
-    return []
 
 
 def _json(path: Path) -> dict[str, Any]:

@@ -12,15 +12,19 @@ from ssvep_speller.core.epochs_file import epochs_from
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from ssvep_speller.decoding.published.trials import repeats_of
-from ssvep_speller.formats.importers.file_recording import FileRecording
+from ssvep_speller.formats.importers.file_recording import FileRecording, check_size
 from ssvep_speller.formats.importers.markers import labelled_events
 from ssvep_speller.formats.importers.request import LONGEST_FLICKER_SECONDS, ImportRequest, Say
-from ssvep_speller.formats.importers.sizes import check_size
 
 _LONGEST_GUESS_SECONDS = 5.0
+_ANOTHER_RECORDING = "The first is at {0:,.3f} s. Check that they belong to it, and --event-unit and --marker-offset."
+_ANOTHER_CLOCK = (
+    "They are on another clock, which the EEG's leads by about {0:,.3f} s. Add that with --marker-offset {0:.3f}, "
+    "or better the exact difference if you know it: this estimate can be seconds off."
+)
 _OPENVIBE_START = "32779"
 # A marker that lasts no longer than this gives the width of a trigger pulse, and not the length of a flicker.
-_LONGEST_PULSE_SECONDS = 0.15
+LONGEST_PULSE_SECONDS = 0.15
 
 
 def cut_trials(
@@ -33,12 +37,12 @@ def cut_trials(
         raise InputError(
             f"its rate is {rate:g} Hz, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g}. Give --rate if that is wrong."
         )
-    found = labelled_events(recording.events, layout, say)
+    found = labelled_events(recording.events, layout, request.order, say)
     marked = np.array([int(event.at) for event, _ in found])
     if not ((marked >= 0) & (marked < recording.length)).any():
         raise InputError(
             f"all {len(marked)} markers of its trials lie outside its {recording.length / rate:,.0f} s of EEG. "
-            "Check that they are of this recording, and timed in seconds on the EEG's clock."
+            + (_ANOTHER_CLOCK if recording.offset else _ANOTHER_RECORDING).format(recording.offset or marked[0] / rate)
         )
     labels, latency = np.array([label for _, label in found]), timing.latency
     if recording.trial_samples:
@@ -54,8 +58,8 @@ def cut_trials(
         edges = np.array(sorted({0, *recording.breaks, recording.length}))
         part = np.clip(np.searchsorted(edges, marked, side="right"), 1, len(edges) - 1)
         firsts, lasts = edges[part - 1], np.where(onsets < edges[part - 1], 0, edges[part])
-        if request.onset is None:
-            _mention_later_start(recording, marked, rate, say)
+        if request.onset is None and (delay := later_start(recording, marked)):
+            say(f"OpenViBE marks the start of stimulation {delay:g} s after each code. To cut there: --onset {delay:g}")
         if request.flicker is None:
             exact = any(account.by_place for account in recording.events)
             stops = _flicker_ends(marked, onsets, np.array([event.seconds for event, _ in found]), exact, rate, say)
@@ -85,15 +89,16 @@ def cut_trials(
     return epochs_from({key: np.asarray(value) for key, value in fields.items()})
 
 
-def _mention_later_start(recording: FileRecording, marked: Ints, rate: float, say: Say) -> None:
+def later_start(recording: FileRecording, marked: Ints) -> float | None:
+    """Seconds from these samples to OpenViBE's own mark of the flicker's start, if that comes later."""
     starts = [int(e.at) for account in recording.events for e in account.events if e.text == _OPENVIBE_START]
-    if 0 < (delay := float(np.median(_next_after(marked - 1, starts) - marked)) / rate) < _LONGEST_GUESS_SECONDS:
-        say(f"OpenViBE marks the start of stimulation {delay:.3g} s after each code. To cut there: --onset {delay:.3g}")
+    delay = float(np.median(_next_after(marked - 1, starts) - marked)) / (recording.sampling_rate or np.inf)
+    return round(delay, 3) if 0 < delay < _LONGEST_GUESS_SECONDS else None
 
 
 def _flicker_ends(marked: Ints, onsets: Ints, seconds: Floats, exact: bool, rate: float, say: Say) -> Ints:
     """By the markers' own lengths, or else by the usual time to the next onset."""
-    stated = (seconds > (0 if exact else _LONGEST_PULSE_SECONDS)) & (seconds <= LONGEST_FLICKER_SECONDS)
+    stated = (seconds > (0 if exact else LONGEST_PULSE_SECONDS)) & (seconds <= LONGEST_FLICKER_SECONDS)
     length = _usual_gap(onsets[marked >= 0], round(_LONGEST_GUESS_SECONDS * rate))
     if not stated.all():
         say(

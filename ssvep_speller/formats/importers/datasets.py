@@ -1,16 +1,15 @@
 """The public SSVEP data sets, each known by the variable and the shape of its files."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Electrode, Epochs
 from ssvep_speller.core.epochs_file import epochs_from
-from ssvep_speller.formats.importers.arrays import AxesUnknown, arrays_in
+from ssvep_speller.formats.importers.arrays import AxesUnknown, arrays_in, read_variables
 from ssvep_speller.formats.importers.request import Say
 
 _CAP = (
@@ -20,32 +19,27 @@ _CAP = (
 _ORDER = ("electrode", "block", "target", "channel", "time")
 
 
-@dataclass(frozen=True, kw_only=True)
-class _DataSetFormat:
+class _DataSet(NamedTuple):
     """Attributes:
     variable: Where the array stands, through structs.
-    first_hz, step_hz, steps: Label k flickers at `first_hz + steps[k] * step_hz`.
-    quarter_turns: Each label's phase.
+    keys: A first frequency, a step in Hz, and each label's number of steps. Its phase takes as many quarter turns.
     flicker: The longest flicker in seconds.
     """
 
     name: str
     variable: str
     axes: str
-    channels: str = _CAP
-    first_hz: float = 8.0
-    step_hz: float
-    steps: tuple[int, ...]
-    quarter_turns: tuple[int, ...]
+    keys: tuple[float, float, tuple[int, ...]]
     flicker: float
+    latency: float = 0.14
+    channels: str = _CAP
+    electrodes: tuple[Electrode, ...] = ("wet",)
     sampling_rate: float = 250.0
     onset: int = 125
-    latency: float = 0.14
-    electrodes: tuple[Electrode, ...] = ("wet",)
 
     @property
     def sizes(self) -> dict[str, int]:
-        return {"electrode": len(self.electrodes), "target": len(self.steps), "channel": self.channels.count(",") + 1}
+        return {"electrode": len(self.electrodes), "target": len(self.keys[2]), "channel": self.channels.count(",") + 1}
 
     @property
     def shape(self) -> str:
@@ -57,69 +51,23 @@ def _down_columns(rows: int, columns: int) -> tuple[int, ...]:
     return tuple(column * rows + row for row in range(rows) for column in range(columns))
 
 
-_BETA_STEPS = tuple((label + 3) % 40 for label in range(40))
-_KEYPAD: dict[str, Any] = {
-    "first_hz": 9.25,
-    "step_hz": 0.5,
-    "steps": _down_columns(4, 3),
-    "quarter_turns": _down_columns(4, 3),
-}
+_GRID, _NINE, _KEYPAD = (8, 0.2, _down_columns(5, 8)), (8, 0.5, _down_columns(3, 3)), (9.25, 0.5, _down_columns(4, 3))
+_BETA = (8, 0.2, tuple((label + 3) % 40 for label in range(40)))
+_WEARABLE, _NAKANISHI = "POz,PO3,PO4,PO5,PO6,Oz,O1,O2", "PO7,PO3,POz,PO4,PO8,O1,Oz,O2"
 _DATA_SETS = (
-    _DataSetFormat(
-        name="Benchmark",
-        variable="data",
-        axes="channel time target block",
-        step_hz=0.2,
-        steps=_down_columns(5, 8),
-        quarter_turns=_down_columns(5, 8),
-        flicker=5,
-    ),
-    _DataSetFormat(
-        name="BETA",
-        variable="data.EEG",
-        axes="channel time block target",
-        step_hz=0.2,
-        steps=_BETA_STEPS,
-        quarter_turns=_BETA_STEPS,
-        flicker=3,
-        latency=0.13,
-    ),
-    _DataSetFormat(
-        name="eldBETA",
-        variable="data.EEG.Epoch",
-        axes="channel time target block",
-        step_hz=0.5,
-        steps=_down_columns(3, 3),
-        quarter_turns=_down_columns(3, 3),
-        flicker=5,
-    ),
-    _DataSetFormat(
-        name="Wearable",
-        variable="data",
-        axes="channel time electrode block target",
-        channels="POz,PO3,PO4,PO5,PO6,Oz,O1,O2",
-        flicker=2,
-        electrodes=("dry", "wet"),
-        **_KEYPAD,
-    ),
-    _DataSetFormat(
-        name="Nakanishi",
-        variable="eeg",
-        axes="target channel time block",
-        channels="PO7,PO3,POz,PO4,PO8,O1,Oz,O2",
-        flicker=4,
-        sampling_rate=256,
-        onset=38,
-        latency=0.135,
-        **_KEYPAD,
-    ),
+    _DataSet("Benchmark", "data", "channel time target block", _GRID, 5),
+    _DataSet("BETA", "data.EEG", "channel time block target", _BETA, 3, 0.13),
+    _DataSet("eldBETA", "data.EEG.Epoch", "channel time target block", _NINE, 5),
+    _DataSet("Wearable", "data", "channel time electrode block target", _KEYPAD, 2, 0.14, _WEARABLE, ("dry", "wet")),
+    _DataSet("Nakanishi", "eeg", "target channel time block", _KEYPAD, 4, 0.135, _NAKANISHI, ("wet",), 256, 38),
 )
 # BETA's first 15 people saw 2 s of flicker, in trials of this many samples.
 _SHORT_BETA_SAMPLES = 750
 
 
-def read_dataset(variables: dict[str, Any], path: Path, electrode: Electrode, say: Say) -> list[Epochs]:
+def read_dataset(path: Path, electrode: Electrode, say: Say) -> list[Epochs]:
     """One person's trials for each electrode type in the file, or only for `electrode` where it has two."""
+    variables = read_variables(path)
     for data_set in _DATA_SETS:
         if (array := _ordered(data_set, _inside(variables, data_set.variable))) is not None:
             break
@@ -144,7 +92,7 @@ def _inside(value: Any, variable: str) -> Any:
     return value
 
 
-def _ordered(data_set: _DataSetFormat, array: Any) -> Floats | None:
+def _ordered(data_set: _DataSet, array: Any) -> Floats | None:
     """(electrodes, blocks, targets, channels, samples), or None for an array of another shape."""
     axes = data_set.axes.split()
     if not isinstance(array, np.ndarray) or array.dtype.kind not in "iuf":
@@ -161,13 +109,13 @@ def _ordered(data_set: _DataSetFormat, array: Any) -> Floats | None:
     return ordered if ordered.shape[-1] > data_set.onset else None
 
 
-def _epochs(data_set: _DataSetFormat, array: Floats, electrode: Electrode, participant: str, stated: Any) -> Epochs:
+def _epochs(data_set: _DataSet, array: Floats, electrode: Electrode, participant: str, stated: Any) -> Epochs:
     blocks, targets, channels, samples = array.shape
     flicker = 2 if data_set.name == "BETA" and samples == _SHORT_BETA_SAMPLES else data_set.flicker
     # What follows is the response to a dark screen.
     end = data_set.onset + round(data_set.latency * data_set.sampling_rate) + round(flicker * data_set.sampling_rate)
-    frequencies = np.round(data_set.first_hz + data_set.step_hz * np.array(data_set.steps), 6)
-    phases = np.array(data_set.quarter_turns) % 4 * np.pi / 2
+    first_hz, step_hz, steps = data_set.keys
+    frequencies, phases = np.round(first_hz + step_hz * np.array(steps), 6), np.array(steps) % 4 * np.pi / 2
     own = _inside(stated, "freqs")
     if np.shape(own) == frequencies.shape and not np.allclose(own, frequencies):
         frequencies, phases = own, stated.get("phases", np.full(targets, np.nan))

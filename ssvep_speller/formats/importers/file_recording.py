@@ -1,9 +1,10 @@
 """The one form to which every reader brings another program's recording."""
 
+import re
 import tempfile
 import weakref
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,10 +13,14 @@ import numpy as np
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Origin
+from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.limits import MAX_ARRAY_BYTES
 from ssvep_speller.core.roles import Role
 
 # (columns, stop - start) values as the file has them, for the columns from `start` to `stop`.
 ReadColumns = Callable[[Sequence[int], int, int], Floats]
+# As MNE, EEGLAB, ERPLAB and BrainVision mark a place where the samples do not go on in time.
+JOIN = re.compile(r"((BAD|EDGE)[ _])?boundary|-99(\.0)?|BAD_ACQ_SKIP|New Segment(/.*)?", re.IGNORECASE)
 
 
 class FileEvent(NamedTuple):
@@ -52,10 +57,13 @@ class FileRecording:
         names, kinds: Each column's name and type; empty where the file gives none.
         scales: (columns,) microvolts per value.
         converted: The part of `scales` that was guessed from the values.
+        bad: The names of the channels that the file marks as bad.
         roles: Filled in by `columns.with_roles`.
         events: Rival accounts, the most exact first.
         breaks: Samples that do not follow the one before in time.
         stamps: (length,) time stamps in seconds.
+        began: When the recording began on the markers' clock, if the file says.
+        offset: Seconds that would bring the markers onto the EEG, if they are on another clock.
         trial_samples: Above 0 if the file holds trials of this length, end to end. Events then mark their starts.
         trial_onset: Seconds from the start of such a trial to its marker, if the file says.
         layout: The keyboard, if the file describes it.
@@ -68,6 +76,7 @@ class FileRecording:
     kinds: Sequence[str] = ()
     scales: Floats
     converted: float = 1.0
+    bad: Sequence[str] = ()
     roles: Sequence[Role] = ()
     sampling_rate: float | None
     length: int
@@ -75,6 +84,8 @@ class FileRecording:
     events: Sequence[EventList] = ()
     breaks: Sequence[int] = ()
     stamps: Floats | None = None
+    began: float | None = None
+    offset: float | None = None
     trial_samples: int = 0
     trial_onset: float | None = None
     layout: Layout | None = None
@@ -84,6 +95,19 @@ class FileRecording:
 
     def columns(self, role: Role) -> list[int]:
         return [column for column, own in enumerate(self.roles) if own == role]
+
+    def with_events(self, *accounts: EventList) -> "FileRecording":
+        """With these accounts before its own. Their marks of a join become breaks."""
+        kept, breaks = [], set(self.breaks)
+        for account in accounts:
+            joins = {event for event in account.events if JOIN.fullmatch(event.text)}
+            kept.append(replace(account, events=[event for event in account.events if event not in joins]))
+            for at, text, seconds in joins:
+                # MNE fills a skip with zeros, whereas the length of EEGLAB's boundary is what was cut out.
+                span = np.array([0, seconds * (text == "BAD_ACQ_SKIP") * (self.sampling_rate or 0)])
+                start = np.searchsorted(self.stamps, at) if account.timed and self.stamps is not None else at
+                breaks |= {round(edge) for edge in start + span if 0 < edge < self.length}
+        return replace(self, events=[*kept, *self.events], breaks=sorted(breaks))
 
     def eeg(self, start: int, stop: int) -> Floats:
         """(electrodes, stop - start) in microvolts."""
@@ -120,3 +144,12 @@ class SpilledRows:
         self._file.seek(start * row_bytes)
         rows = np.frombuffer(self._file.read((stop - start) * row_bytes), self._dtype).reshape(-1, self._columns)
         return rows.T[list(columns)].astype(float)
+
+
+def check_size(what: str, size: int) -> None:
+    """Refuse what would take more than the limit in memory, before it is loaded."""
+    if size > MAX_ARRAY_BYTES:
+        raise InputError(
+            f"{what} would take {size:,} bytes, over the limit of {MAX_ARRAY_BYTES:,}. "
+            "Split the recording, or keep fewer channels."
+        )

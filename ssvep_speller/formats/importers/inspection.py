@@ -3,16 +3,21 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ssvep_speller.config.settings import Settings
-from ssvep_speller.core.epochs import NO_KEY
+from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.roles import Role, column_roles
-from ssvep_speller.formats.importers.amplitude import typical, warn_of_amplitudes
+from ssvep_speller.formats.importers.amplitude import mending_factor, typical, warn_of_amplitudes
 from ssvep_speller.formats.importers.arrays import AxesUnknown
+from ssvep_speller.formats.importers.cutting import LONGEST_PULSE_SECONDS, later_start
 from ssvep_speller.formats.importers.file_recording import FileRecording
 from ssvep_speller.formats.importers.importing import recordings_at
 from ssvep_speller.formats.importers.markers import marker_counts
 from ssvep_speller.formats.importers.reading import FinishedTrials, measure, naming, read_file
 from ssvep_speller.formats.importers.request import ImportRequest, Say
+
+_OPENVIBE_LABELS = ("3302", "3303")
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class MarkerCount:
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """The keys of `--inspect --json`, which docs/import.md describes."""
+    """The keys of `--inspect --json`, which docs/import.md describes. `options` are those that the file calls for."""
 
     format: str
     channels: list[InspectedChannel] = field(default_factory=list)
@@ -45,6 +50,7 @@ class Inspection:
     markers: list[MarkerCount] = field(default_factory=list)
     arrays: dict[str, list[int]] = field(default_factory=dict)
     recordings: list[str] = field(default_factory=list)
+    options: dict[str, str] = field(default_factory=dict)
 
 
 def inspect_path(request: ImportRequest, settings: Settings, say: Say) -> Inspection:
@@ -57,48 +63,52 @@ def inspect_path(request: ImportRequest, settings: Settings, say: Say) -> Inspec
         except AxesUnknown as error:
             say(f"{paths[0]}: {error}")
             return Inspection(format="array", arrays=error.shapes, recordings=[str(paths[0])])
-        inspection = (
-            _trials(found, request, say) if isinstance(found, FinishedTrials) else _recording(found, request, say)
-        )
-    seconds = inspection.samples / inspection.sampling_rate if inspection.sampling_rate else None
-    return replace(inspection, seconds=seconds, recordings=list(map(str, paths)))
-
-
-def _recording(recording: FileRecording, request: ImportRequest, say: Say) -> Inspection:
-    levels, electrodes = measure(recording), recording.columns("electrode")
-    names = [recording.names[column] for column in electrodes]
-    warn_of_amplitudes(names, levels, (request.scale or 1) * recording.converted, say)
-    level_of = dict(zip(names, levels.tolist(), strict=True))
-    return Inspection(
-        format=recording.format,
-        channels=[
-            InspectedChannel(name, role, level_of.get(name))
-            for name, role in zip(recording.names, recording.roles, strict=True)
-        ],
-        sampling_rate=recording.sampling_rate,
-        samples=recording.length,
-        trials=recording.length // recording.trial_samples if recording.trial_samples else None,
-        amplitude=typical(levels),
-        markers=[
-            MarkerCount(account.name, marker, count)
-            for account in recording.events
-            for marker, count in marker_counts(account).items()
-        ],
-    )
-
-
-def _trials(found: FinishedTrials, request: ImportRequest, say: Say) -> Inspection:
-    epochs = found.parts[-1]
-    levels = measure(epochs)
-    warn_of_amplitudes(epochs.channels, levels, request.scale or 1, say)
-    counts = Counter(label for part in found.parts if part.labels is not None for label in part.labels.tolist())
-    names = {label: f"target {label}, {hz:g} Hz" for label, hz in enumerate(epochs.frequencies)} | {NO_KEY: "no key"}
+        levels = measure(found.parts[-1] if isinstance(found, FinishedTrials) else found)
+    if isinstance(found, FinishedTrials):
+        names, rate, scale = found.parts[-1].channels, found.parts[-1].sampling_rate, request.scale or 1
+        electrodes, roles, markers, options = list(names), column_roles(names), _label_counts(found.parts), {}
+        samples, trials = sum(int(part.ends.sum()) for part in found.parts), sum(map(len, found.parts))
+    else:
+        names, rate, scale = tuple(found.names), found.sampling_rate or 0, (request.scale or 1) * found.converted
+        electrodes, roles = [names[column] for column in found.columns("electrode")], list(found.roles)
+        markers = [MarkerCount(own.name, *count) for own in found.events for count in marker_counts(own).items()]
+        samples, trials = found.length, found.trial_samples and found.length // found.trial_samples
+        options = _options(found, scale, typical(levels))
+    warn_of_amplitudes(electrodes, levels, scale, say)
+    level_of = dict(zip(electrodes, levels.tolist(), strict=True))
     return Inspection(
         format=found.format,
-        channels=list(map(InspectedChannel, epochs.channels, column_roles(epochs.channels), levels.tolist())),
-        sampling_rate=epochs.sampling_rate,
-        samples=sum(int(part.ends.sum()) for part in found.parts),
-        trials=sum(map(len, found.parts)),
+        channels=list(map(InspectedChannel, names, roles, map(level_of.get, names))),
+        sampling_rate=rate or None,
+        samples=samples,
+        seconds=samples / rate if rate else None,
+        trials=trials or None,
         amplitude=typical(levels),
-        markers=[MarkerCount("the trials' labels", names[label], counts[label]) for label in sorted(counts)],
+        markers=markers,
+        recordings=list(map(str, paths)),
+        options=options,
     )
+
+
+def _options(recording: FileRecording, scale: float, level: float) -> dict[str, str]:
+    """Capitals stand for what only the user knows."""
+    events, factor = [event for account in recording.events for event in account.events], mending_factor(level)
+    labels = np.array([int(event.at) for event in events if event.text.startswith(_OPENVIBE_LABELS)])
+    delay = later_start(recording, labels) if len(labels) else None
+    lasting = recording.trial_samples or any(event.seconds > LONGEST_PULSE_SECONDS for event in events)
+    needed = {
+        "--layout": recording.layout is None and "LAYOUT",
+        "--rate": not recording.sampling_rate and "HZ",
+        "--events": not events and ("ONSETS,CODES" if recording.format == "array" else "FILE"),
+        "--marker-offset": recording.offset and f"{recording.offset:.3f}",
+        "--onset": "SECONDS" if recording.trial_samples and recording.trial_onset is None else delay,
+        "--flicker": not lasting and "SECONDS",
+        "--scale": factor and f"{scale * factor:g}",
+    }
+    return {option: str(value) for option, value in needed.items() if value}
+
+
+def _label_counts(parts: list[Epochs]) -> list[MarkerCount]:
+    counts = Counter(label for part in parts if part.labels is not None for label in part.labels.tolist())
+    names = {label: f"target {label}, {hz:g} Hz" for label, hz in enumerate(parts[-1].frequencies)} | {NO_KEY: "no key"}
+    return [MarkerCount("the trials' labels", names[label], counts[label]) for label in sorted(counts)]

@@ -7,7 +7,9 @@ import unicodedata
 import warnings
 from typing import NamedTuple
 
-_NUMBER = re.compile(r"(?:stimulus|trigger|event)?[ _#:/]*(?:s *)?([0-9]{1,9})(?:\.0*)?", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:stimulus|trigger|event|/marker)?[ _#:/]*(?:s *)?([0-9]{1,9})(?:\.0*)?", re.IGNORECASE)
+_JOINED = re.compile(r"[0-9]+(:[0-9]+)+")
+_HERTZ = re.compile(r"(?:.*[/_ ]|f(?:req)?)?([0-9]{1,3})(?:[.,p]([0-9]+))?[ _]?(hz)?", re.IGNORECASE)
 _FRACTION = re.compile(r"([0-9]+\.[0-9]*[1-9])0+")
 # MNE puts the type of a BrainVision marker before its text.
 _BRAINVISION_TYPE = re.compile(r"^(Stimulus|Response|Event|Comment|Optic|Toggle|Marker)/")
@@ -31,6 +33,14 @@ def number_in(text: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def frequencies_in(text: str) -> tuple[float, float] | None:
+    """Between which frequencies a name such as `6.6Hz`, `stim/8p57` or `12` lies, whether rounded or cut short."""
+    if not (match := _HERTZ.fullmatch(text.strip())) or not (match[2] or match[3] or text.strip().isdecimal()):
+        return None
+    hertz, digit = float(f"{match[1]}.{match[2] or 0}"), 10.0 ** -len(match[2] or "")
+    return hertz - 0.499 * digit, hertz + 0.999 * digit
+
+
 def normalised(text: str) -> str:
     """One spelling for texts that differ only in their spaces, their Unicode form, or zeros after a fraction."""
     text = unicodedata.normalize("NFC", " ".join(text.split()))
@@ -42,6 +52,8 @@ def matching_codes(text: str) -> set[str]:
     fields = fields_of(text)
     alone = len(fields) == 1 and not fields[0].name
     plain = [text, _BRAINVISION_TYPE.sub("", text), *(field.value for field in fields if alone or not field.is_number)]
+    # OpenViBE joins the events of one row with colons.
+    plain += text.split(":") if _JOINED.fullmatch(text) else []
     numbers = [str(number) for number in map(number_in, plain) if number is not None]
     return set(map(normalised, [*plain, *numbers, *map(str, fields)]))
 

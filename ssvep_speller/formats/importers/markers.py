@@ -6,13 +6,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.epochs import NO_KEY
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.formats.importers.file_recording import EventList, FileEvent
-from ssvep_speller.formats.importers.marker_text import fields_of, matching_codes, normalised, number_in
+from ssvep_speller.formats.importers.marker_text import fields_of, frequencies_in, matching_codes, normalised, number_in
 from ssvep_speller.formats.importers.request import Say
 
 _MOST_LISTED = 24
@@ -22,17 +22,25 @@ _ENDING = re.compile(r".*(off(set)?|end(ed)?|stop(ped)?|finish(ed)?|done)|false"
 Labels = Mapping[str, int]
 
 
-def labelled_events(accounts: Sequence[EventList], layout: Layout, say: Say) -> list[tuple[FileEvent, int]]:
+def labelled_events(
+    accounts: Sequence[EventList], layout: Layout, order: Sequence[str] | None, say: Say
+) -> list[tuple[FileEvent, int]]:
     """Events in order with their labels, from the account that gives the most trials of the most keys."""
     accounts = [account for account in accounts if account.events]
     if not accounts:
         raise InputError(
-            "it has no events. Keep its event file beside it, or name its trigger channel with --trigger. "
-            "--inspect shows what it holds."
+            "it has no events. Give the table or variables that hold them as --events, or name its trigger channel "
+            "with --trigger. --inspect shows what it holds."
         )
-    usable = [account for account in accounts if not account.spare]
-    labelled = [(account, labels) for account in usable if (labels := _labels(account, layout))]
-    labelled = labelled or _by_numeric_field(usable, layout)
+    accounts = [_in_order(accounts, order)] if order else accounts
+    if made_up := [account for account in accounts if not account.spare and _made_up(account, accounts, layout)]:
+        say(f"MNE seems to have made up {made_up[0].name} from the names, so it takes --trigger to use them.")
+    usable = [account for account in accounts if not account.spare and account not in made_up]
+    by_code = [(account, _labels(account, layout)) for account in usable]
+    named = [(account, labels) for account, own in by_code if not own and (labels := _by_name(account, layout))]
+    # A name that says which key a trial is of outranks a number that only happens to be a code.
+    labelled = [pair for pair in by_code if pair[1] and not any(_contradicts(name, pair) for name in named)]
+    labelled = labelled or named or _by_numeric_field(usable, layout)
     if not labelled:
         found = "; ".join(f"{_listed(marker_counts(account))} in {account.name}" for account in accounts)
         another = ", or name where the codes are with --trigger" * (len(accounts) > 1)
@@ -43,6 +51,9 @@ def labelled_events(accounts: Sequence[EventList], layout: Layout, say: Say) -> 
     keys = [_keys_at(*pair) for pair in labelled]
     best = max(range(len(keys)), key=lambda index: len(keys[index]) * len(set(keys[index].values())))
     account, labels = labelled[best]
+    if labelled is named:
+        pairs = [f"{text!r:.40} is {layout.frequencies[label]:g} Hz" for text, label in sorted(labels.items())]
+        say(f"The keys are told by the markers' names: {_shortened(pairs)}.")
     if len(accounts) > 1 or account not in accounts:
         say(f"Events are taken from {account.name}.")
     for (rival, _), own in zip(labelled, keys, strict=True):
@@ -60,7 +71,8 @@ def labelled_events(accounts: Sequence[EventList], layout: Layout, say: Say) -> 
 
 def chosen_accounts(accounts: Sequence[EventList], trigger: str) -> list[EventList]:
     """What `--trigger` names: a marker stream, a column of text, a variable, or the JSON markers with FIELD=VALUE."""
-    if named := [replace(account, spare=False) for account in accounts if account.name.endswith(f" {trigger!r}")]:
+    endings = f" {trigger!r}", f"' {trigger}", f"the {trigger}"
+    if named := [replace(account, spare=False) for account in accounts if account.name.endswith(endings)]:
         return named
     if "=" not in trigger:
         return []
@@ -107,6 +119,61 @@ def _labels(account: EventList, layout: Layout) -> Labels:
     return labels
 
 
+def _by_name(account: EventList, layout: Layout) -> Labels:
+    """For markers that state a key's frequency or its label, provided that no key has two such markers."""
+    labels: dict[str, int] = {}
+    for text in {event.text for event in account.events}:
+        low, high = frequencies_in(text) or (0, 0)
+        keys = [k for k, key in enumerate(layout.targets) if low < key.frequency < high]
+        keys = keys or [k for k, key in enumerate(layout.labels) if len(key) > 1 and key.lower() == text.lower()]
+        labels |= {text: keys[0]} if len(keys) == 1 else {}
+    # Some whole numbers may be frequencies by chance, but hardly those of all keys.
+    enough = len(layout) if all(map(str.isdecimal, labels)) else 2
+    return labels if len(set(_keys_at(account, labels).values())) >= enough and _once(account, labels) else {}
+
+
+def _once(account: EventList, labels: Labels) -> bool:
+    first = {event.at: event.text for event in reversed(account.events) if event.text in labels}
+    return len(set(first.values())) == len(set(labels.values()))
+
+
+def _contradicts(first: tuple[EventList, Labels], second: tuple[EventList, Labels]) -> bool:
+    one, other = _keys_at(*first), _keys_at(*second)
+    return sum(one.get(at, label) != label for at, label in other.items()) > len(one) / 4
+
+
+def _made_up(numbers: EventList, accounts: Sequence[EventList], layout: Layout) -> bool:
+    """Whether they only rank another account's names as text, which puts `10` before `8`. MNE numbers events so."""
+    for account in accounts if _is_numbered(layout) else ():
+        name_at = {event.at: event.text for event in reversed(account.events)}
+        pairs = sorted({(name_at.get(event.at, ""), number_in(event.text) or 0) for event in numbers.events})
+        found = [match for name, _ in pairs if (match := re.match("([^0-9]*)([0-9]{1,9})", name))]
+        ranked = all(first < second and one < other for (first, one), (second, other) in pairwise(pairs))
+        if ranked and any(one[1] == other[1] and int(one[2]) > int(other[2]) for one, other in pairwise(found)):
+            return True
+    return False
+
+
+def _is_numbered(layout: Layout) -> bool:
+    return [target.code for target in layout.targets] == [*range(1, len(layout) + 1)]
+
+
+def _in_order(accounts: Sequence[EventList], order: Sequence[str]) -> EventList:
+    """The one account that only says on and off, with the codes of `--order` over and over."""
+    starts = [[e for e in account.events if e.text != "0" and not _ENDING.fullmatch(e.text)] for account in accounts]
+    plain = [(a.name, events) for a, events in zip(accounts, starts, strict=True) if len({e.text for e in events}) == 1]
+    if len(plain) != 1:
+        names = "; ".join(account.name for account in accounts)
+        raise InputError(f"--order needs one trigger that only says on and off. Give --trigger one of: {names}.")
+    name, events = plain[0]
+    if len(events) % len(order):
+        raise InputError(
+            f"{name} starts {len(events)} trials, which --order's {len(order)} keys do not divide, so one may be "
+            "missing. Give --order a key for each trial."
+        )
+    return EventList(f"--order at {name}", [e._replace(text=code) for e, code in zip(sorted(events), cycle(order))])
+
+
 def _keys_at(account: EventList, labels: Labels) -> dict[float, int]:
     """The label at each sample that has just one."""
     pairs = {(event.at, labels[event.text]) for event in account.events if event.text in labels}
@@ -120,7 +187,12 @@ def _check_codes(account: EventList, labels: Labels, layout: Layout, say: Say) -
     others = [event for event in account.events if event.at not in taken]
     texts = marker_counts(replace(account, events=others))
     missing = [target.code for label, target in enumerate(layout.targets) if label not in labels.values()]
-    numbered = [target.code for target in layout.targets] == [*range(1, len(layout) + 1)]
+    numbered = _is_numbered(layout)
+    if numbered and len(missing) == len(layout) - 1 > 0 and len(taken) >= max(len(layout), 4) and not others:
+        only = f"All {len(taken)} trials have one code. If it only means on, give the keys' codes in the order shown"
+        if account.name.startswith("channel") and 1 not in missing:
+            raise InputError(f"{only.lower()}, as in --order 4,3,2,1. For the first key alone, give --order 1.")
+        say(f"{only}, with --order.")
     # A 0 that ends each trigger comes as often as all codes together.
     if numbered and missing == [len(layout)] and 0 < texts.get("0", 0) < len(taken) / 2:
         raise InputError(

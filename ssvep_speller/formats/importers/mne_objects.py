@@ -1,6 +1,5 @@
 """MNE's recordings and epochs in the importers' form. Their headers' text is never used."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,27 +11,17 @@ from ssvep_speller.core.arrays import Floats
 from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, end_to_end
 from ssvep_speller.formats.importers.marker_text import number_in
 
-# As MNE, EEGLAB and BrainVision mark a join.
-_BREAK = re.compile(r"((BAD|EDGE) )?boundary|BAD_ACQ_SKIP|New Segment/.*")
 # EEG never steps this many volts per sample, so values that do were microvolts without a unit.
 _NOT_VOLTS = 0.02
 
 
 def from_raw(raw: Any, path: Path, file_format: str) -> FileRecording:
     def read(columns: Sequence[int], start: int, stop: int) -> Floats:
-        return np.asarray(raw.get_data(list(columns), start, stop, verbose="error"))
+        return np.asarray(raw.get_data(list(columns), start, stop, verbose="warning"))
 
+    recording = FileRecording(path=path, format=file_format, **_channels(raw.info), length=int(raw.n_times), read=read)
     events = annotated(raw.annotations, raw.first_time, raw.info["sfreq"])
-    recording = FileRecording(
-        path=path,
-        format=file_format,
-        **_channels(raw.info),
-        length=int(raw.n_times),
-        read=read,
-        events=[EventList("the annotations", [event for event in events if not _BREAK.fullmatch(event.text)])],
-        breaks=[int(event.at) for event in events if _BREAK.fullmatch(event.text) and 0 < event.at < raw.n_times],
-    )
-    return _in_microvolts(recording)
+    return _in_microvolts(recording.with_events(EventList("the annotations", events)))
 
 
 def from_epochs(epochs: Any, path: Path, file_format: str, numbered: bool = True) -> FileRecording:
@@ -49,7 +38,7 @@ def from_epochs(epochs: Any, path: Path, file_format: str, numbered: bool = True
         format=file_format,
         **_channels(epochs.info),
         length=len(numbers) * samples,
-        read=end_to_end(lambda trial: epochs.get_data(epochs.ch_names, trial, verbose="error")[0], samples),
+        read=end_to_end(lambda trial: epochs.get_data(epochs.ch_names, trial, verbose="warning")[0], samples),
         events=events,
         trial_samples=samples,
         trial_onset=-float(epochs.tmin),
@@ -59,14 +48,15 @@ def from_epochs(epochs: Any, path: Path, file_format: str, numbered: bool = True
 
 def annotated(annotations: Any, first_time: float, rate: float) -> list[FileEvent]:
     notes = zip(annotations.onset, annotations.description, annotations.duration, strict=True)
-    return [FileEvent(round((onset - first_time) * rate), str(text), float(seconds)) for onset, text, seconds in notes]
+    # EEGLAB puts a join halfway between two samples.
+    return [FileEvent(round((at - first_time) * rate + 0.01), str(text), float(seconds)) for at, text, seconds in notes]
 
 
 def _channels(info: Any) -> dict[str, Any]:
     # Roles know `stim`, and take `misc` for any sensor that is no scalp electrode.
     kinds = [kind if kind in ("eeg", "stim") else "misc" for kind in info.get_channel_types()]
-    names = list(info["ch_names"])
-    return {"names": names, "kinds": kinds, "scales": np.full(len(names), 1e6), "sampling_rate": float(info["sfreq"])}
+    names, rate, scales = list(info["ch_names"]), float(info["sfreq"]), np.full(len(kinds), 1e6)
+    return {"names": names, "kinds": kinds, "scales": scales, "sampling_rate": rate, "bad": info["bads"]}
 
 
 def _in_microvolts(recording: FileRecording) -> FileRecording:

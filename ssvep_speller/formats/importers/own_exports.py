@@ -6,7 +6,7 @@ release 1.0 say less about themselves, and the rest is worked out from their eve
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -24,8 +24,9 @@ from ssvep_speller.core.epochs import Epochs, Origin
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue, SessionDescription, TrialRecord, trial_records
 from ssvep_speller.decoding.published.trials import repeats_of
-from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording
+from ssvep_speller.formats.importers.file_recording import JOIN, EventList, FileEvent, FileRecording
 from ssvep_speller.formats.importers.request import ImportRequest, Say
+from ssvep_speller.formats.importers.table_text import Columns
 from ssvep_speller.library.description import BIDS_KEY, DESCRIBED_KEYS, FIF_TITLE
 from ssvep_speller.library.session import Session
 from ssvep_speller.library.session_info import ImportInfo, SessionInfo
@@ -97,8 +98,8 @@ def own_fif(file: FileRecording) -> OwnExport | FileRecording | None:
     return OwnExport(file.path, _recording(file, columns, rate, records), described, {})
 
 
-def own_bids(file: FileRecording, sidecar: Mapping[str, Any], rows: Sequence[Mapping[str, str]]) -> OwnExport | None:
-    """None for another program's recording. `rows` are those of its events file, without the empty cells."""
+def own_bids(file: FileRecording, sidecar: Mapping[str, Any], table: Columns) -> OwnExport | None:
+    """None for another program's recording. `table` is its events file."""
     task = str(sidecar.get("TaskDescription"))
     if BIDS_KEY not in sidecar and not _FIRST_RELEASE_TASK.match(task):
         return None
@@ -107,7 +108,10 @@ def own_bids(file: FileRecording, sidecar: Mapping[str, Any], rows: Sequence[Map
     rate = _rate(file, described)
     records: list[TrialRecord] = []
     codes = {}
-    for row in rows:
+    for cells in zip(*table.values(), strict=True):
+        row = {name: cell for name, cell in zip(table, cells, strict=True) if cell}
+        if "onset" not in row or JOIN.fullmatch(row.get("trial_type", "")):
+            continue
         record = _record(
             len(records),
             round(float(row["onset"]) * rate),
@@ -169,6 +173,7 @@ def _record(trial: int, sample: int, name: str, seconds: float, **known: Any) ->
 
 
 def _recording(file: FileRecording, columns: list[int], rate: float, records: list[TrialRecord]) -> Recording:
+    columns = [column for column in columns if file.names[column] not in file.bad] or columns
     info = SourceInfo("", tuple(file.names[column] for column in columns), rate)
     return Recording(info, cast(Floats, _SamplesOnDisk(file, columns)), np.empty(0), list(records), np.empty(0), ())
 

@@ -1,10 +1,14 @@
 """From a path to a recording or to finished trials: choosing the reader, and applying what the user said."""
 
+import logging
 import re
+import sys
+import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +24,8 @@ from ssvep_speller.formats.importers import amplitude, arrays, bids, own_exports
 from ssvep_speller.formats.importers.columns import LEFT_OUT, with_roles
 from ssvep_speller.formats.importers.companions import format_of
 from ssvep_speller.formats.importers.datasets import read_dataset
+from ssvep_speller.formats.importers.event_tables import with_given_events
 from ssvep_speller.formats.importers.file_recording import FileRecording
-from ssvep_speller.formats.importers.matlab import read_variables
 from ssvep_speller.formats.importers.request import ImportRequest, Say
 from ssvep_speller.formats.importers.tables import read_table
 from ssvep_speller.formats.importers.timing import in_time
@@ -29,6 +33,12 @@ from ssvep_speller.library.session import Session
 
 _MEASURED_PIECES, _PIECE_SECONDS = 15, 2
 _ASSUMED_RATE = 250.0
+# Warnings about what is never imported, and about what the importers see to themselves. All others are passed on.
+_HARMLESS = re.compile(
+    r"(?i)meas(urement)? date|patient|filter|cutoff|coordinate|position|fiducial|head radius|montage|HPI|naming conv"
+    r"|not unique|'boundary'|mixed sampling|Number of records|multiple events|no event|Limited \d|clock-segments"
+    r"|stream_id|DataPoints|Unknown types|Complex objects"
+)
 
 
 @dataclass(frozen=True)
@@ -43,11 +53,16 @@ class FinishedTrials:
 
 def read_file(request: ImportRequest, settings: Settings, say: Say) -> FileRecording | FinishedTrials:
     """A recording comes with its roles, its true times and its scale."""
-    found = _read(request, settings, say)
+    if request.events is None:
+        request.refuse("is only for the onsets of --events", "event_unit")
+    with _warnings_told(say):
+        found = _read(replace(request, trigger=None) if request.events else request, settings, say)
+        if request.events is not None and isinstance(found, FileRecording):
+            found = with_given_events(found, request, say)
     if isinstance(found, FinishedTrials):
-        request.refuse(f"is not needed: this {found.format} gives its trials", "trigger", "onset")
+        request.refuse(f"is not needed: this {found.format} gives its trials", "trigger", "onset", "events", "order")
         return replace(found, parts=[_as_told(epochs, request) for epochs in found.parts])
-    recording = in_time(with_roles(found, request), request.rate, say)
+    recording = in_time(with_roles(found, request, say), request, say)
     if request.scale is None and amplitude.in_volts(measure(recording)):
         say("The values can only be volts, and are converted to microvolts.")
         return replace(recording, scales=recording.scales * 1e6, converted=1e6)
@@ -90,6 +105,24 @@ def naming(path: Path) -> Iterator[None]:
         ) from error
 
 
+@contextmanager
+def _warnings_told(say: Say) -> Iterator[None]:
+    """Others' readers go on after damage, and only warn or log."""
+    logger, logged = logging.getLogger("pyxdf"), BufferingHandler(sys.maxsize)
+    logger.addHandler(logged)
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as warned:
+            yield
+    finally:
+        logger.removeHandler(logged)
+    if any(record.levelno >= logging.ERROR for record in logged.buffer):
+        say("The file is damaged or cut short. What is whole in it has been read.")
+    texts = [str(warning.message) for warning in warned if issubclass(warning.category, RuntimeWarning | UserWarning)]
+    texts += [record.getMessage() for record in logged.buffer if record.levelno == logging.WARNING]
+    for text in dict.fromkeys(" ".join(text.split()) for text in texts if not _HARMLESS.search(text)):
+        say(f"The file's reader warns: {text!r:.300}")
+
+
 def _last_line(error: Exception) -> str:
     lines = [line.strip() for line in str(error).splitlines() if line.strip() and not line.startswith((" ", "WARN"))]
     return (lines or ["nothing"])[-1].removeprefix(f"{type(error).__name__}: ").rstrip(".")[:300]
@@ -102,17 +135,15 @@ def _read(request: ImportRequest, settings: Settings, say: Say) -> FileRecording
             request.refuse(f"is only for {formats[0]} files", name)
     if kind not in ("MATLAB", "array", "epochs file"):
         request.refuse("is only for arrays in .mat, .npy and .npz files", "variable", "axes")
-    if kind == "array" or (kind == "epochs file" and (request.axes or request.variable or _is_plain_npz(path))):
-        return arrays.read_array(arrays.numpy_arrays(path), request)
-    if kind == "MATLAB" and (request.axes or request.variable):
-        return arrays.read_array(dict(arrays.arrays_in(read_variables(path))), request)
+    if kind == "array" or request.axes or request.variable or (kind == "epochs file" and _is_plain_npz(path)):
+        return arrays.read_array(request)
     if kind in ("MATLAB", "epochs file", "session"):
         finished = _finished(path, kind, settings, say)
         request.refuse(f"is not needed: this {finished.format} gives its trials' lengths", "flicker")
         return finished
     if kind == "text table":
         return read_table(request, say)
-    found = _xdf(request, say) if kind == "XDF" else _vendor(request, kind, say)
+    found = _xdf(request) if kind == "XDF" else _vendor(request, kind, say)
     if isinstance(found, FileRecording):
         return found
     epochs, layout = own_exports.exported_trials(found, request, settings.timing, say)
@@ -129,9 +160,7 @@ def _is_plain_npz(path: Path) -> bool:
 
 def _finished(path: Path, kind: str, settings: Settings, say: Say) -> FinishedTrials:
     if kind == "MATLAB":
-        return FinishedTrials(
-            path, "data set", read_dataset(read_variables(path), path, settings.headset.electrode, say)
-        )
+        return FinishedTrials(path, "data set", read_dataset(path, settings.headset.electrode, say))
     if kind == "epochs file":
         return FinishedTrials(path, kind, [load_epochs(path)])
     session = Session(path.parent)
@@ -140,12 +169,12 @@ def _finished(path: Path, kind: str, settings: Settings, say: Say) -> FinishedTr
     return FinishedTrials(path, kind, [epochs], session.layout)
 
 
-def _xdf(request: ImportRequest, say: Say) -> FileRecording | own_exports.OwnExport:
+def _xdf(request: ImportRequest) -> FileRecording | own_exports.OwnExport:
     from ssvep_speller.formats.importers.xdf import read_xdf
 
     with request.path.open("rb") as file:
         is_own = file.read(len(PREAMBLE)) == PREAMBLE
-    return own_exports.own_xdf(request.path) if is_own else read_xdf(request.path, request.stream, say)
+    return own_exports.own_xdf(request.path) if is_own else read_xdf(request.path, request.stream)
 
 
 def _vendor(request: ImportRequest, kind: str, say: Say) -> FileRecording | own_exports.OwnExport:
@@ -155,9 +184,9 @@ def _vendor(request: ImportRequest, kind: str, say: Say) -> FileRecording | own_
     recording = read_vendor(request, kind, say)
     if not (subject := bids.subject_of(request.path)):
         return own_exports.own_fif(recording) or recording
-    rows = bids.event_rows(request.path)
-    own = own_exports.own_bids(replace(recording, participant=subject), bids.sidecar_of(request.path), rows)
-    return own or bids.with_sidecars(recording, request.path, rows, request.trigger)
+    recording, events = bids.with_channels(recording, request.path), bids.table_of(request.path, "events.tsv")
+    own = own_exports.own_bids(replace(recording, participant=subject), bids.sidecar_of(request.path), events)
+    return own or bids.with_sidecars(recording, request.path, request.trigger)
 
 
 def _as_told(epochs: Epochs, request: ImportRequest) -> Epochs:

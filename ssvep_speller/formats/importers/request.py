@@ -32,6 +32,10 @@ class ImportRequest:
     axes: tuple[str, ...] | None = None
     waveform: str | None = None
     refresh_rate: float | None = None
+    events: str | None = None
+    event_unit: str | None = None
+    order: tuple[str, ...] | None = None
+    marker_offset: float | None = None
 
     def check(self) -> None:
         """Refuse values that no file could make right."""
@@ -40,15 +44,16 @@ class ImportRequest:
             ("onset", -_LATEST_ONSET_SECONDS, _LATEST_ONSET_SECONDS, "seconds, not samples,"),
             ("rate", MIN_RATE_HZ, MAX_RATE_HZ, "Hz"),
             ("refresh_rate", 30, 500, "Hz"),
+            ("marker_offset", -1e11, 1e11, "seconds"),
         ):
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{_flag(name)} is {value:g}. Give {wanted} from {low:g} to {high:g}.")
         if self.scale is not None and not (self.scale and math.isfinite(self.scale)):
             raise InputError(f"--scale is {self.scale:g}. Give the factor that turns the values into microvolts.")
-        if self.cnt_bits not in (None, 16, 32):
-            raise InputError(f"--cnt-bits is {self.cnt_bits}. Use 16 or 32.")
-        if self.waveform not in (None, "sine", "square"):
-            raise InputError(f"--waveform is '{self.waveform}'. Use sine or square.")
+        choices = {"cnt_bits": (16, 32), "waveform": ("sine", "square"), "event_unit": ("seconds", "ms", "samples")}
+        for name, allowed in choices.items():
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise InputError(f"{_flag(name)} is {value!r}. Use {' or '.join(map(str, allowed))}.")
 
     def refuse(self, reason: str, *names: str) -> None:
         """Refuse those of the named options that were given, so that none is ignored in silence."""

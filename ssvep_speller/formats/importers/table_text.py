@@ -4,11 +4,11 @@ import codecs
 import csv
 import gzip
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import dropwhile, islice, zip_longest
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -18,8 +18,8 @@ from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.limits import MAX_CHANNELS
 
-_SAMPLED_LINES = 400
-_LONGEST_LINE = 2**17
+_SAMPLED_LINES, _LAST_LINES = 400, 9
+_LONGEST_LINE, _LARGEST_SMALL_TABLE = 2**17, 2**25
 _DELIMITERS = "\t;|, "
 _COMMENT_STARTS = ("#", "%", "//")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
@@ -28,6 +28,8 @@ _SPREADSHEET_ERROR = re.compile(r"#{3,}|#N/A|#[A-Z/0]+[!?]")
 _LIKE_A_NUMBER = re.compile(r"\(?[0-9][0-9.,]*[)-]")
 # OpenBCI GUI follows the computer's decimal mark, and only its space tells a delimiter from that.
 _DECIMALS_BETWEEN_COMMAS = re.compile(r"(, -?[0-9]+,[0-9]+){2}, ")
+CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}(?:[.,][0-9]+)?)")
+Columns = dict[str, list[str]]
 _GROUPS = " '\u2019\xa0\u202f"
 
 
@@ -120,9 +122,57 @@ def is_comment(row: TableRow) -> bool:
     return start.startswith(_COMMENT_STARTS) and not _SPREADSHEET_ERROR.fullmatch(start.rstrip())
 
 
+def event_columns(cells: list[str], numeric: list[bool]) -> list[int]:
+    """Where its markers are, if a row has a time and text but no sample, as Mind Monitor writes its events."""
+    filled = [column for column, cell in enumerate(cells) if cell.strip()]
+    clocks = [column for column in filled if CLOCK.search(cells[column]) and cells[column].strip()[0].isdigit()]
+    times = clocks or [0] * _is_value(cells[0].strip())
+    rest = [column for column in filled if column not in times]
+    return rest if times and any(numeric[1:]) and not any(numeric[k] for k in rest if k < len(numeric)) else []
+
+
+def seconds_of_day(cell: str) -> float:
+    match = CLOCK.search(cell)
+    return 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3].replace(",", ".")) if match else np.nan
+
+
+def numbers_in(cells: list[str]) -> Floats:
+    """A short column as numbers or times of day, and NaN where it holds neither."""
+    point = _decimal_mark(cells)
+    return np.array([seconds_of_day(cell) if (n := _number(cell, point)) is None else n for cell in cells], float)
+
+
+def small_table(path: Path) -> Columns:
+    """The cells of a table that may be mostly text, under their names or else their numbers. `n/a` is empty."""
+    with opened(path) as file:
+        lines = file.readlines(_LARGEST_SMALL_TABLE)
+        if file.read(1):
+            raise InputError(f"{path.name} is too large for a table of events or channels. Is it the right file?")
+    for mark in _DELIMITERS + "\t":
+        rows = [row.cells for row in table_rows(iter(lines), mark) if not is_comment(row)]
+        if 2 * sum(len(cells) > 1 for cells in rows) > len(rows):
+            break
+    rows = [_trimmed(cells) for cells in rows]
+    # A title is narrower than the table, and a header holds no number, unless pandas numbered the columns.
+    widest = max(map(len, rows), default=0)
+    rows = list(dropwhile(lambda cells: 2 * len(cells) <= widest and not any(map(_is_value, cells)), rows))
+    rows = rows[1:] if rows and [*filter(None, rows[0])] == [*map(str, range(widest - (not rows[0][0])))] else rows
+    header = rows.pop(0) if rows and not any(map(_is_value, rows[0])) else []
+    columns = zip_longest(*rows, fillvalue="")
+    return {
+        name or str(number): ["" if cell.lower() in _MISSING - {"none", "-"} else cell for cell in cells]
+        for number, (name, cells) in enumerate(zip(header + [""] * widest, columns, strict=False), 1)
+    }
+
+
+def _is_value(cell: str) -> bool:
+    return bool(CLOCK.search(cell)) or any(pattern.fullmatch(cell) for pattern in _NUMBERS.values())
+
+
 def table_form(path: Path) -> TableForm:
     with opened(path) as file:
         lines = list(islice(iter(lambda: file.readline(_LONGEST_LINE), ""), _SAMPLED_LINES))
+        last = deque(iter(lambda: file.readline(_LONGEST_LINE), ""), maxlen=_LAST_LINES)
     if any("\0" in line.rstrip("\0") for line in lines):
         raise InputError("it is not text. Check that it is what its name says.")
     # Spaces also split dates and markers into numbers, so they must do clearly better.
@@ -146,11 +196,18 @@ def table_form(path: Path) -> TableForm:
     point = "," if spaced else _decimal_mark([cell for cells in body for cell in cells])
     numeric = [_holds_numbers([cells[k] for cells in body if k < len(cells)], point) for k in range(required)]
     first = next((k for k, row in enumerate(rows) if _is_sample(row, numeric, point)), len(rows) - 1)
+    # muse-lsl widens its rows when the first marker comes, and leaves the header as it was.
+    if first and len(rows[first - 1].cells) == len(rows[first].cells) < required:
+        required, numeric = len(rows[first].cells), numeric[: len(rows[first].cells)]
+    late = sorted(len(_trimmed(row.cells)) for row in table_rows(iter(last), delimiter))[2:3]
+    while first and event_columns(rows[first - 1].cells, numeric):
+        first -= 1
     above = rows[:first]
     units = above.pop().cells if len(above) > 1 and _gives_units(above[-1], above[-2]) else []
     header = _header(above, required)
     # A column of markers may be empty in all the first rows.
-    numeric += [False] * (max(len(header), *(len(row.cells) for row in rows[first:] if not is_comment(row))) - required)
+    widths = [len(header), *late, *(len(row.cells) for row in rows[first:] if not is_comment(row))]
+    numeric += [False] * (max(widths) - required)
     return TableForm(
         delimiter=delimiter,
         point=point,

@@ -2,29 +2,32 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ssvep_speller.acquisition.file_clock import sample_period
 from ssvep_speller.core.arrays import Floats
+from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from ssvep_speller.formats.importers.columns import whole_column
 from ssvep_speller.formats.importers.file_recording import FileRecording
 from ssvep_speller.formats.importers.request import Say
-from ssvep_speller.formats.importers.sample_times import sample_period
 
 TIME_NAME = re.compile(r".*time.*|d?t|ts|m?s|m?secs?|(milli)?seconds", re.IGNORECASE)
+TIME_OF_DAY = "time of day"  # The kind of a column that was written as hours, minutes and seconds.
 _MINUTES = re.compile(r"(\b|_)min(utes?)?\b", re.IGNORECASE)
+_SHORTEST_MILLISECONDS = 2000
 _DAY_SECONDS = 86_400
 _UNIX_TIMES = (1e9, 1e10)
 _FEWEST_SAMPLES = 16
 
 
-def with_times(recording: FileRecording) -> tuple[FileRecording, int]:
+def with_times(recording: FileRecording, rate: float | None) -> tuple[FileRecording, int]:
     """With stamps from the first column of times, in the one unit that gives a rate at which EEG is recorded.
 
     Where the times start again there is a break. The number is that of the samples before time 0, if they start below.
     """
+    slow = None
     for column, name in enumerate(recording.names):
         if not TIME_NAME.fullmatch(name) or recording.length < 2:
             continue
@@ -35,14 +38,33 @@ def with_times(recording: FileRecording) -> tuple[FileRecording, int]:
         # A time of day starts again at midnight.
         times[1:] += _DAY_SECONDS * np.cumsum(np.abs(np.diff(times) + _DAY_SECONDS) < 60)
         joins = _restarts(times)
-        # Times that count 0, 1, 2 may as well be the samples' numbers.
-        if not (period := sample_period(times)) or (period == 1 and not re.search(r"ms|milli", name)):
+        sure = recording.kinds[column] == TIME_OF_DAY or _UNIX_TIMES[0] < times[0] < _UNIX_TIMES[1]
+        if not (period := sample_period(times)):
             continue
-        for unit in (60,) if _MINUTES.search(name) else (1, 1e-3, 1e-6, 1e-9):
+        for unit in (1,) if sure else _possible_units(name, times, period):
             if 0.9 * MIN_RATE_HZ <= 1 / (period * unit) <= MAX_RATE_HZ:
                 lead_in = max(round(-times[0] / period), 0) if joins else 0
-                return replace(recording, stamps=(times - times[0]) * unit, breaks=joins), lead_in
+                return replace(recording, stamps=times * unit, breaks=joins), lead_in
+        # Times that count 0, 1, 2 may as well be the samples' numbers.
+        if period > 1 / MIN_RATE_HZ and (sure or not (rate or recording.sampling_rate or (np.diff(times) == 1).all())):
+            slow = slow or 1 / period
+    if slow:
+        raise InputError(
+            f"its rows come at {slow:.3g} Hz, so it is no raw EEG, but band powers or the like. "
+            f"Record the raw signal, at {MIN_RATE_HZ:g} Hz or more. If its times are no seconds, name their unit."
+        )
     return recording, 0
+
+
+def _possible_units(name: str, times: Floats, period: float) -> tuple[float, ...]:
+    """In seconds. A few rows a second would pass for thousands if seconds were taken for milliseconds."""
+    if _MINUTES.search(name):
+        return (60,)
+    steps = np.diff(times) / period
+    # A clock that is read for each of a thousand samples a second shows bursts, and one that is computed no jitter.
+    jitters = steps.min() > 0.5 and np.ptp(steps) > 1e-4 and (times % 1).any()
+    few = period < 1.1 and (jitters or period == 1 or len(times) * period < _SHORTEST_MILLISECONDS)
+    return (1,) if few and not re.search(r"ms|milli", name) else (1, 1e-3, 1e-6, 1e-9)
 
 
 def _restarts(times: Floats) -> list[int]:
@@ -63,7 +85,9 @@ def as_brainflow(recording: FileRecording, skipped: int, say: Say) -> FileRecord
     clocks = np.flatnonzero(((_UNIX_TIMES[0] < first) & (first < _UNIX_TIMES[1])).any(axis=1)).tolist()
     if not clocks:
         return recording
-    boards = [board for board in _boards(width - skipped) if board["timestamp_channel"] + skipped in clocks]
+    from ssvep_speller.acquisition.sources.brainflow.boards import boards_with
+
+    boards = [board for board in boards_with(width - skipped) if board["timestamp_channel"] + skipped in clocks]
     clock = boards[0]["timestamp_channel"] + skipped if boards else clocks[0]
     stamps = whole_column(recording, clock)
     period = sample_period(stamps)
@@ -79,17 +103,4 @@ def as_brainflow(recording: FileRecording, skipped: int, say: Say) -> FileRecord
         for column in {board[key] for board in boards if key in board}:
             names[column + skipped] = names[column + skipped] or name
     names[clock], kinds[clock] = "Timestamp", "misc"
-    return replace(recording, names=names, kinds=kinds, stamps=stamps - stamps[0])
-
-
-def _boards(columns: int) -> list[dict[str, Any]]:
-    from brainflow.board_shim import BoardIds, BoardShim, BrainFlowError
-
-    BoardShim.disable_board_logger()
-    boards = []
-    for board_id in BoardIds:
-        try:
-            boards.append(BoardShim.get_board_descr(board_id))
-        except BrainFlowError:
-            continue
-    return [board for board in boards if board.get("num_rows") == columns and "eeg_channels" in board]
+    return replace(recording, names=names, kinds=kinds, stamps=stamps)

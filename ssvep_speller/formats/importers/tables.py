@@ -13,18 +13,12 @@ from ssvep_speller.acquisition.sources.lsl.metadata import microvolts_per
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.roles import stated_role
+from ssvep_speller.formats.importers import table_text
 from ssvep_speller.formats.importers.columns import whole_column
 from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, SpilledRows
 from ssvep_speller.formats.importers.request import ImportRequest, Say
-from ssvep_speller.formats.importers.table_text import (
-    TableForm,
-    TableRow,
-    is_comment,
-    opened,
-    table_form,
-    table_rows,
-)
-from ssvep_speller.formats.importers.table_times import TIME_NAME, as_brainflow, with_times
+from ssvep_speller.formats.importers.table_text import TableForm, TableRow
+from ssvep_speller.formats.importers.table_times import TIME_NAME, TIME_OF_DAY, as_brainflow, with_times
 
 _ROWS_AT_ONCE = 2000
 _STATED_RATE = re.compile(
@@ -33,13 +27,13 @@ _STATED_RATE = re.compile(
 )
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[_/ ]([mu\u00b5\u03bc]?V))")
 _VOLTS = ("v", "volt", "volts")
-_CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}(?:[.,][0-9]+)?)")
 _LABEL_NAME = re.compile(r".*(label|class|condition|target|stimulus|marker).*|code|cue", re.IGNORECASE)
 # These count from 1 as codes do, and must not pass for them.
 _ORDINAL_NAME = re.compile(
     r"(trial|block|run|session|subject|participant|epoch)[ _]?(id|no|nr|num(ber)?|index|idx)?|marker[ _]?index",
     re.IGNORECASE,
 )
+_NO_MARKER_NAME = re.compile(r"event (date|duration)|sampling rate", re.IGNORECASE)  # OpenViBE's.
 _OPENBCI_5 = ["Timestamp", "Other"]  # That version of the GUI gives its markers no name.
 _UNICORN_COLUMN, _UNICORN_RATE = "validation indicator", 250.0
 # Text that changes this often is no marker.
@@ -48,7 +42,7 @@ _LONGEST_BUFFER = 64  # Samples. OpenViBE calls each of its buffers an epoch.
 
 
 def read_table(request: ImportRequest, say: Say) -> FileRecording:
-    form = table_form(request.path)
+    form = table_text.table_form(request.path)
     names, scales = _names_and_scales(form)
     # pandas numbers the columns from 0, after one without a name for its index.
     index = int(len(form.header) > 1 and not names[0])
@@ -67,7 +61,7 @@ def read_table(request: ImportRequest, say: Say) -> FileRecording:
         length=rows.count,
         read=rows.read,
     )
-    recording, lead_in = (as_brainflow(recording, index, say), 0) if headless else with_times(recording)
+    recording, lead_in = (as_brainflow(recording, index, say), 0) if headless else with_times(recording, request.rate)
     starts, kinds, accounts = _trial_starts(recording), list(recording.kinds), []
     for column, events in changes.items():
         if len(starts) > 1 and len(events) > 1 and {event.at for event in events} <= set(starts):
@@ -155,16 +149,19 @@ def _read_rows(
     latest = {column: "" for column, kind in enumerate(kinds) if kind == "trigger" or not form.numeric[column]}
     # A column of markers may have no telling name, and be empty between them.
     sparse = {k for k in latest if kinds[k] == "misc" and not (form.header and stated_role(form.header[k]))}
+    latest = {k: text for k, text in latest.items() if not (form.header and _NO_MARKER_NAME.search(form.header[k]))}
+    apart: defaultdict[int, list[FileEvent]] = defaultdict(list)
     with_text = set()
-    with opened(path) as file:
-        rows = _whole_rows(table_rows(file, form.delimiter), form, say)
+    with table_text.opened(path) as file:
+        rows = _samples(_whole_rows(table_text.table_rows(file, form.delimiter), form, say), form, apart)
         while block := list(islice(rows, _ROWS_AT_ONCE)):
             values = np.full((len(block), len(kinds)), np.nan)
             for column, cells in enumerate(zip(*(row.cells for row in block), strict=True)):
                 if (numbers := form.numbers(cells)) is not None:
                     values[:, column] = numbers
-                elif kinds[column] == "misc" and _CLOCK.search(cells[0]):
-                    values[:, column] = list(map(_seconds_of_day, cells))
+                elif kinds[column] in ("misc", TIME_OF_DAY) and table_text.CLOCK.search(cells[0]):
+                    values[:, column] = list(map(table_text.seconds_of_day, cells))
+                    kinds[column] = TIME_OF_DAY
                     continue
                 else:
                     parsed = [form.number(cell) for cell in cells]
@@ -180,12 +177,9 @@ def _read_rows(
                         if column in with_text:
                             say(f"Column {column + 1} holds text that changes too often for markers, and is left out.")
             spilled.append(np.where(np.isinf(values), np.nan, values))
-    return spilled, changes, with_text | sparse
-
-
-def _seconds_of_day(cell: str) -> float:
-    match = _CLOCK.search(cell)
-    return 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3].replace(",", ".")) if match else np.nan
+    for column, events in apart.items():
+        changes[column] += events
+    return spilled, changes, with_text | sparse | set(apart)
 
 
 def _changes(cells: tuple[str, ...], before: str, first: int, form: TableForm) -> Iterator[FileEvent]:
@@ -197,11 +191,23 @@ def _changes(cells: tuple[str, ...], before: str, first: int, form: TableForm) -
         before = cell
 
 
+def _samples(rows: Iterator[TableRow], form: TableForm, apart: dict[int, list[FileEvent]]) -> Iterator[TableRow]:
+    """The rows that are samples. Each other one goes into `apart`, as an event at the next sample."""
+    count, signal = 0, max((column for column, numeric in enumerate(form.numeric) if numeric), default=0)
+    for row in rows:
+        marked = [] if row.cells[signal].strip() else table_text.event_columns(row.cells, form.numeric)
+        for column in marked:
+            apart[column].append(FileEvent(count, row.cells[column].strip()))
+        if not marked:
+            count += 1
+            yield row
+
+
 def _whole_rows(rows: Iterator[TableRow], form: TableForm, say: Say) -> Iterator[TableRow]:
     """Rows of samples with a cell for each column. Only the last may be cut short, as when a recording was killed."""
     width, short, widest = len(form.numeric), None, 0
     for row in rows:
-        if row.line < form.first_line or is_comment(row):
+        if row.line < form.first_line or table_text.is_comment(row):
             continue
         if short or any(map(str.strip, row.cells[width:])):
             odd = short or row

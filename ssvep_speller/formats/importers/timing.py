@@ -1,20 +1,18 @@
 """Putting a recording's samples in their true places: its rate, its lost samples and its gaps."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ssvep_speller.acquisition.sources.counter import SampleCounter
-from ssvep_speller.core.arrays import Floats, Ints
+from ssvep_speller.acquisition.file_clock import FileClock, exact_losses, sample_period
+from ssvep_speller.acquisition.sources.counter import Findings, fingerprints, judge_file
+from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.loss import LONGEST_LOSS_SECONDS
-from ssvep_speller.core.roles import counter_step
-from ssvep_speller.formats.importers.columns import whole_column
+from ssvep_speller.formats.importers.columns import blocks, whole_column
 from ssvep_speller.formats.importers.file_recording import EventList, FileRecording
-from ssvep_speller.formats.importers.request import Say
-from ssvep_speller.formats.importers.sample_times import FileClock, exact_losses, sample_period
+from ssvep_speller.formats.importers.request import ImportRequest, Say
 
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048)
 # Shares of the stated rate: an error over the first is mentioned, and one over the second is corrected.
@@ -24,21 +22,22 @@ _HARMLESS_GAP_SECONDS = 0.02  # A quarter of a cycle at 12 Hz.
 _AT_A_GAP = "A trial ends at a gap."
 
 
-def in_time(recording: FileRecording, given_rate: float | None, say: Say) -> FileRecording:
-    """The recording with a NaN for each lost sample, a break at each longer gap, and every event on a sample."""
-    rate = given_rate or recording.sampling_rate
+def in_time(recording: FileRecording, request: ImportRequest, say: Say) -> FileRecording:
+    """The recording without repeats, with a NaN for each lost sample, a break at each gap, and events on samples."""
+    rate = request.rate or recording.sampling_rate
     if recording.trial_samples:
         return replace(recording, sampling_rate=rate)
     period = None if recording.stamps is None else sample_period(recording.stamps)
     stamps = recording.stamps if period else None
-    counted = [_counter_losses(whole_column(recording, column)) for column in recording.columns("counter")]
-    stamped = exact_losses(stamps, period) if stamps is not None and period else None
-    losses = [lost for lost in (*counted, stamped) if lost is not None]
-    if (lost := next((lost for lost in losses if lost.any()), None)) is not None:
+    counted = [_counted(recording, column, rate, period) for column in recording.columns("counter")]
+    stamped = Findings(exact_losses(stamps, period)) if stamps is not None and period else None
+    if found := next((found for found in (*counted, stamped) if found and (found.lost or found.repeats)), None):
         longest = round(LONGEST_LOSS_SECONDS * (rate or (1 / period if period else _USUAL_RATES[0])))
-        recording = _with_losses(replace(recording, stamps=stamps), lost, longest, say)
+        recording = _with_losses(replace(recording, stamps=stamps), found, longest, say)
         stamps = recording.stamps
     timed = [account for account in recording.events if account.timed and account.events]
+    if not timed and not request.events:
+        request.refuse("is only for markers that have a clock of their own", "marker_offset")
     if stamps is None or (period := sample_period(stamps)) is None:
         if timed:
             raise InputError("the EEG's time stamps do not rise, so its markers cannot be placed. Record it again.")
@@ -49,17 +48,20 @@ def in_time(recording: FileRecording, given_rate: float | None, say: Say) -> Fil
     gaps = [(a.stop, b.first) for a, b in zip(clock.stretches, clock.stretches[1:], strict=False) if b.gap > least]
     if unknown := [stop for stop, _ in gaps if stop not in recording.breaks]:
         say(f"Gaps in the time stamps: {len(unknown)}, the first at sample {unknown[0]}. {_AT_A_GAP}")
+    shift, times = request.marker_offset or 0.0, [event.at for account in timed for event in account.events]
+    apart = times and not any(stamps[0] <= time + shift <= stamps[-1] for time in times)
     return replace(
         recording,
-        sampling_rate=given_rate or _true_rate(rate, clock.rate, len(stamps) * period, say),
+        offset=float(stamps[0] - min(recording.began or np.inf, *times)) if apart else None,
+        sampling_rate=request.rate or _true_rate(rate, clock.rate, len(stamps) * period, say),
         breaks=sorted({*recording.breaks, *(edge for gap in gaps for edge in gap)}),
-        events=[_placed(account, clock) if account.timed else account for account in recording.events],
+        events=[_placed(account, clock, shift) if account.timed else account for account in recording.events],
         stamps=None,
     )
 
 
-def _placed(account: EventList, clock: FileClock) -> EventList:
-    samples = clock.samples_at(np.array([event.at for event in account.events])).tolist()
+def _placed(account: EventList, clock: FileClock, shift: float) -> EventList:
+    samples = clock.samples_at(np.array([event.at for event in account.events]) + shift).tolist()
     # Each marker at a time without EEG gets its own place outside the recording, and so is counted as left out.
     places = [sample if sample >= 0 else -(2**40) - index for index, sample in enumerate(samples)]
     events = [event._replace(at=at) for event, at in zip(account.events, places, strict=True)]
@@ -83,27 +85,22 @@ def _true_rate(stated: float | None, measured: float, seconds: float, say: Say) 
     return float(rate)
 
 
-def _counter_losses(values: Floats) -> Ints | None:
-    """(samples,) how many are missing before each. None if the column does not count."""
-    if (pace := counter_step(values)) is None:
-        return None
-    # A file shows the whole range of a counter, which a live stream must learn.
-    span = int(np.ptp(values[np.isfinite(values)])) + pace[0]
-    found = SampleCounter(pace, span if span.bit_count() == 1 else None).losses(values)
-    lost = np.zeros(len(values), np.int64)
-    lost[list(found)] = list(found.values())
-    # A jump that is made on nearly every round is the way of counting, as Ganglion's from 0 to 101.
-    for (before, after), count in Counter((values[at - 1], values[at]) for at in found if at).most_common(3):
-        leaves = (values[:-1] == before) & (values[1:] != before)
-        if count >= max(0.8 * np.count_nonzero(leaves), 3):
-            lost[1:][leaves & (values[1:] == after)] = 0
-    return lost
+def _counted(recording: FileRecording, column: int, rate: float | None, period: float | None) -> Findings | None:
+    prints = np.concatenate([fingerprints(block) for _, block in blocks(recording, recording.columns("electrode"))])
+    # Rows that come at one of the usual rates have nothing missing between them, whatever a counter claims.
+    rate = rate or next((usual for usual in _USUAL_RATES if period and abs(usual * period - 1) < 0.01), None)
+    return judge_file(whole_column(recording, column), prints, recording.stamps if period else None, rate)
 
 
-def _with_losses(recording: FileRecording, lost: Ints, longest: int, say: Say) -> FileRecording:
+def _with_losses(recording: FileRecording, found: Findings, longest: int, say: Say) -> FileRecording:
+    kept, lost = np.delete(np.arange(recording.length), list(found.repeats)), np.zeros(recording.length, int)
+    lost[list(found.lost)] = list(found.lost.values())
+    lost = lost[kept]
     filled = np.where(lost <= longest, lost, 0)
-    places = np.arange(recording.length) + np.cumsum(filled)
+    places = np.arange(len(kept)) + np.cumsum(filled)
     length, breaks = int(places[-1]) + 1, places[lost > longest].tolist()
+    if found.repeats:
+        say(f"{len(found.repeats)} samples were written twice, or out of turn. These repeats are dropped.")
     if filled.any():
         say(f"{filled.sum()} samples were lost, a few at a time. They are stored as NaN, so the rest keep their times.")
     if breaks:
@@ -113,19 +110,20 @@ def _with_losses(recording: FileRecording, lost: Ints, longest: int, say: Say) -
         low, high = np.searchsorted(places, [start, stop]).tolist()
         values = np.full((len(columns), stop - start), np.nan)
         if low < high:
-            values[:, places[low:high] - start] = recording.read(columns, low, high)
+            rows = recording.read(columns, int(kept[low]), int(kept[high - 1]) + 1)
+            values[:, places[low:high] - start] = rows[:, kept[low:high] - kept[low]]
         return values
 
     def moved(sample: float) -> int:
-        nearest = min(max(int(sample), 0), len(places) - 1)
-        return int(places[nearest] + sample - nearest)
+        nearest = min(int(np.searchsorted(kept, sample)), len(kept) - 1)
+        return int(places[nearest] + (0 if 0 <= sample < recording.length else sample - kept[nearest]))
 
     return replace(
         recording,
         length=length,
         read=read,
         breaks=sorted([*map(moved, recording.breaks), *breaks]),
-        stamps=None if recording.stamps is None else np.interp(np.arange(length), places, recording.stamps),
+        stamps=None if recording.stamps is None else np.interp(np.arange(length), places, recording.stamps[kept]),
         events=[
             account if account.timed else replace(account, events=[e._replace(at=moved(e.at)) for e in account.events])
             for account in recording.events

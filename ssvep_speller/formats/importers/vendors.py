@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,14 @@ from typing import Any
 import mne
 import numpy as np
 
+from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.roles import stated_role
 from ssvep_speller.formats.importers import companions
-from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording
-from ssvep_speller.formats.importers.matlab import read_variables
+from ssvep_speller.formats.importers.arrays import read_variables
+from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, check_size
 from ssvep_speller.formats.importers.mne_objects import annotated, from_epochs, from_raw
 from ssvep_speller.formats.importers.request import ImportRequest, Say
-from ssvep_speller.formats.importers.sizes import check_size
 
 _CNT_HEADER_BYTES, _CNT_CHANNEL_BYTES, _CNT_CHANNELS_AT = 900, 75, 370
 _CURRY_EVENTS = re.compile(r"^NUMBER_LIST START_LIST.*?\n(.*?)^NUMBER_LIST END_LIST", re.DOTALL | re.MULTILINE)
@@ -24,19 +26,49 @@ _CURRY_OFFSET = re.compile(r"TriggerOffsetUsec\s*=\s*(-?[0-9.]+)")
 
 def read_vendor(request: ImportRequest, file_format: str, say: Say) -> FileRecording:
     path = request.path
-    with mne.use_log_level("error"):
+    with mne.use_log_level("warning"):
         if file_format == "Neuracle":
             return _neuracle(path, say)
         if file_format == "Neuroscan":
             return from_raw(_neuroscan(path, request.cnt_bits, say), path, file_format)
         if file_format in ("EDF", "BDF", "GDF"):
-            return from_raw(_edf(path, file_format, say), path, file_format)
+            return _at_one_rate(path, file_format, say)
         return {"BrainVision": _brainvision, "EEGLAB": _eeglab, "Curry": _curry, "FIF": _fif}[file_format](path)
 
 
-def _edf(path: Path, file_format: str, say: Say) -> Any:
+def _at_one_rate(path: Path, file_format: str, say: Say) -> FileRecording:
+    """At the rate of most electrodes. MNE would raise all channels to the highest, and misreads parts of the slower."""
+    raw = _edf(path, file_format, say)
+    whole = from_raw(raw, path, file_format)
+    sizes = raw._raw_extras[0]["n_samps"][raw._raw_extras[0]["sel"]].tolist()  # Samples in a record.
+    if len(set(sizes)) == 1:
+        return whole
+    roles = [stated_role(name, kind) for name, kind in zip(whole.names, whole.kinds, strict=True)]
+    votes = {own: [role for role, size in zip(roles, sizes, strict=True) if size == own] for own in set(sizes)}
+    usual = max(votes, key=lambda own: (votes[own].count("electrode"), votes[own].count(None), own))
+    names = {own: [name for name, size in zip(whole.names, sizes, strict=True) if size == own] for own in votes}
+    raws = {own: _edf(path, file_format, lambda _: None, include=names[own]) for own in names}
+
+    def read(columns: Sequence[int], start: int, stop: int) -> Floats:
+        rows = []
+        for column in columns:
+            edges = np.arange(start, stop + 1) * sizes[column] // usual
+            place, end = sizes[:column].count(sizes[column]), max(edges[-1], edges[-2] + 1)
+            (values,) = raws[sizes[column]].get_data([place], edges[0], end, verbose="warning")
+            # A slower trigger keeps its code, and a faster one loses no pulse.
+            rows.append(np.maximum.reduceat(values, edges[:-1] - edges[0]))
+        return np.array(rows)
+
+    if odd := [name for k, name in enumerate(whole.names) if sizes[k] != usual and roles[k] != "trigger"]:
+        say(f"These channels have another rate than the EEG, and are left out: {', '.join(odd)}.")
+    kinds = ["misc" if name in odd else kind for name, kind in zip(whole.names, whole.kinds, strict=True)]
+    part = from_raw(raws[usual], path, file_format)
+    return replace(part, names=whole.names, kinds=kinds, scales=np.resize(part.scales, len(kinds)), read=read)
+
+
+def _edf(path: Path, file_format: str, say: Say, **options: Any) -> Any:
     # Codes are digits in any encoding, and Latin-1 accepts whatever stands beside them.
-    options = {} if file_format == "GDF" else {"encoding": "latin1"}
+    options |= {} if file_format == "GDF" else {"encoding": "latin1", "exclude_after_unique": True}
     reader = getattr(mne.io, f"read_raw_{file_format.lower()}")
     with path.open("rb") as file:
         header = file.read(256)
@@ -97,8 +129,7 @@ def _neuracle(path: Path, say: Say) -> FileRecording:
     ]
     if len(events) < len(found):
         say(f"Ignored {len(found) - len(events)} events that lie outside the EEG.")
-    recording = from_raw(mne.concatenate_raws(raws), path, "Neuracle")
-    return replace(recording, events=[EventList(event_file.name, events), *recording.events])
+    return from_raw(mne.concatenate_raws(raws), path, "Neuracle").with_events(EventList(event_file.name, events))
 
 
 def _neuroscan(path: Path, given_bits: int | None, say: Say) -> Any:
@@ -146,7 +177,7 @@ def _eeglab(path: Path) -> FileRecording:
             raise
     check_size("the file", 2 * samples.stat().st_size)
     recording = from_epochs(mne.read_epochs_eeglab(path), samples, "EEGLAB", numbered=False)
-    return replace(recording, events=[_locking_events(path, recording), *recording.events])
+    return recording.with_events(_locking_events(path, recording))
 
 
 def _locking_events(path: Path, recording: FileRecording) -> EventList:
@@ -198,5 +229,5 @@ def _fif(path: Path) -> FileRecording:
     recording = replace(from_raw(raw, path, "FIF"), description=raw.info["description"] or "")
     if event_file := companions.fif_events(path):
         events = [FileEvent(int(at - raw.first_samp), str(code)) for at, _, code in mne.read_events(event_file)]
-        return replace(recording, events=[EventList("the event file", events), *recording.events])
+        return recording.with_events(EventList("the event file", events))
     return recording

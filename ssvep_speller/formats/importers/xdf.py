@@ -1,11 +1,7 @@
 """XDF files, as LabRecorder writes them: one EEG stream, and codes on its trigger channel or in marker streams."""
 
 import gzip
-import logging
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any, cast, get_args
 from xml.etree import ElementTree
@@ -20,14 +16,12 @@ from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue, Flicker, Stop, parse_event
 from ssvep_speller.core.roles import stated_role, trigger_codes
-from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, SpilledRows
-from ssvep_speller.formats.importers.request import Say
-from ssvep_speller.formats.importers.sizes import check_size
+from ssvep_speller.formats.importers.file_recording import EventList, FileEvent, FileRecording, SpilledRows, check_size
 
 Stream = dict[str, Any]
 
 
-def read_xdf(path: Path, name: str | None, say: Say) -> FileRecording:
+def read_xdf(path: Path, name: str | None) -> FileRecording:
     """The file's only EEG stream, or the one called `name`."""
     spilled: dict[int, SpilledRows] = {}
 
@@ -41,7 +35,7 @@ def read_xdf(path: Path, name: str | None, say: Say) -> FileRecording:
 
     with path.open("rb") as start:
         packed = start.read(2) == b"\x1f\x8b"
-    with gzip.open(path) if packed else path.open("rb") as file, _damage_told(say):
+    with gzip.open(path) if packed else path.open("rb") as file:
         if file.read(4) != b"XDF:":
             raise InputError("it does not begin as an XDF file does. Check that it is what its name says.")
         file.seek(0)
@@ -70,23 +64,11 @@ def read_xdf(path: Path, name: str | None, say: Say) -> FileRecording:
         length=len(eeg["time_stamps"]),
         read=spilled[eeg["info"]["stream_id"]].read,
         stamps=eeg["time_stamps"],
+        began=min((time for stream in streams for time in stream["clock_times"][:1]), default=None),
         events=accounts,
         layout=layout_for_codes(np.array(cues[0].frequencies), np.array(cues[0].phases)) if cues else None,
         origin=cast(Origin, origin) if origin in get_args(Origin) else "live",
     )
-
-
-@contextmanager
-def _damage_told(say: Say) -> Iterator[None]:
-    """pyxdf reads on after damage, and would print a traceback about it."""
-    logger, records = logging.getLogger("pyxdf"), BufferingHandler(sys.maxsize)
-    logger.addHandler(records)
-    try:
-        yield
-    finally:
-        logger.removeHandler(records)
-    if any(record.levelno >= logging.ERROR for record in records.buffer):
-        say("The file is damaged or cut short. What is whole in it has been read.")
 
 
 def _element(tag: str, value: Any) -> ElementTree.Element:

@@ -60,7 +60,7 @@ def test_refusals_store_nothing(imported, tmp_path, events, options, words):
 
 
 def test_too_many_bytes_of_trials_are_refused(imported, tmp_path, monkeypatch):
-    monkeypatch.setattr("ssvep_speller.formats.importers.sizes.MAX_ARRAY_BYTES", 30_000)
+    monkeypatch.setattr("ssvep_speller.formats.importers.file_recording.MAX_ARRAY_BYTES", 30_000)
     with pytest.raises(InputError, match="the trials would take"):
         imported(write_edf(tmp_path / "a.edf"), "keypad12", flicker=6.0)
 

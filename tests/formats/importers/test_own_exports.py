@@ -110,6 +110,7 @@ def test_epochs_made_from_a_fif_export_keep_their_targets_and_origin(imported, t
     session = recorded(Library(tmp_path / "first"), "simulated")
     with mne.use_log_level("error"):
         raw = mne.io.read_raw_fif(export_session(session, ["fif"], tmp_path).paths["fif"])
-        mne.Epochs(raw, *mne.events_from_annotations(raw), 0, 0.5, None).save(tmp_path / "a-epo.fif")
+        cut = mne.Epochs(raw, *mne.events_from_annotations(raw), 0, 0.5, None, reject_by_annotation=False)
+        cut.save(tmp_path / "a-epo.fif")
     epochs = imported(tmp_path / "a-epo.fif", "keypad12")
     assert (epochs.labels.tolist(), epochs.simulated) == ([11, 0, 4], True)

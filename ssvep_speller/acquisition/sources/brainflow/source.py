@@ -1,19 +1,21 @@
 """`brainflow:BOARD`: any board that BrainFlow drives."""
 
+import re
 import time
-import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from brainflow.board_shim import BoardIds, BoardShim
 from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
+from ssvep_speller.acquisition.sources.arrivals import Arrivals
+from ssvep_speller.acquisition.sources.brainflow.boards import counting_of, silence_logger
 from ssvep_speller.acquisition.sources.brainflow.spec import parse_board
-from ssvep_speller.acquisition.sources.counter import SampleCounter
+from ssvep_speller.acquisition.sources.counter import GANGLION_2, Findings, SampleCounter, fingerprints
 from ssvep_speller.acquisition.sources.finding import serial_ports
 from ssvep_speller.acquisition.sources.interface import Chunk, SourceInfo, SourceUnavailable
 from ssvep_speller.acquisition.sources.trigger_codes import TriggerEdges, TriggerInput, whole_codes
@@ -30,41 +32,34 @@ _BUFFER_SECONDS = 60
 _END_OF_FILE_SECONDS = 2.0
 _ORIGINS: dict[int, Origin] = {BoardIds.SYNTHETIC_BOARD: "simulated", BoardIds.PLAYBACK_FILE_BOARD: "replay"}
 _CYTON_ANALOG_MODE = "/2"
+_MUSE_ADDED_ELECTRODE = "p50"  # The preset of a Muse 2 or S that sends it.
 _HOPELESS = (BrainFlowExitCodes.INVALID_ARGUMENTS_ERROR, BrainFlowExitCodes.UNSUPPORTED_BOARD_ERROR)
 
 
-def counter_for(board: int) -> SampleCounter:
-    """For other boards than these, the way of counting is learned."""
-    name = BoardIds(board).name
-    if name in ("SYNTHETIC_BOARD", "CYTON_BOARD"):
-        return SampleCounter((1, 1), 256)
-    if name == "CYTON_DAISY_BOARD":
-        return SampleCounter((2, 1), 256)
-    if name in ("GANGLION_BOARD", "GANGLION_NATIVE_BOARD"):
-        return SampleCounter((1, 2), 100)
-    if name in ("MUSE_2_BOARD", "MUSE_S_BOARD"):
-        return SampleCounter((1, 12), 2**16)
-    return SampleCounter((1, 1), 2**32) if name.startswith(("UNICORN", "ANT_NEURO")) else SampleCounter()
+class _Board(BoardShim):  # type: ignore[misc]
+    def __del__(self) -> None:
+        """BrainFlow's own would release whichever session has these parameters by then, such as a reconnected one."""
 
 
 class BrainFlowSource:
     """Chunks are stamped on arrival: BrainFlow's own stamps are arrivals too, on a clock that can be reset.
 
-    A board's analog inputs are called AUX1, AUX2 and so on. The one named as `photodiode` is read too.
+    A board's analog inputs are called AUX1, AUX2 and so on. The one named as `photodiode` is read too, and so is an
+    electrode added to a Muse that `channels` names after the usual four.
     """
 
     def __init__(self, address: SourceAddress, photodiode: str = "") -> None:
         self._spec = spec = parse_board(address)
         self._name = f"BrainFlow {BoardIds(spec.board).name.lower().removesuffix('_board')}"
-        with warnings.catch_warnings():
-            # BrainFlow finds its library through the deprecated pkg_resources on Python 3.11.
-            warnings.simplefilter("ignore")
-            BoardShim.disable_board_logger()
+        silence_logger()
         with self._errors():
             self._layout: dict[str, Any] = BoardShim.get_board_descr(spec.master)
         rows = self._layout.get("eeg_channels", [])
         if not rows:
             raise InputError(f"{self._name} has no EEG channels. Choose another board.")
+        spare = self._layout.get("other_channels", []) if self._layout["name"].startswith("Muse") else []
+        added = spare[: max(len(spec.channels) - len(rows), 0)]
+        rows = rows + added
         if spec.channels and len(spec.channels) != len(rows):
             raise InputError(f"{self._name} has {len(rows)} EEG channels, but {len(spec.channels)} names are given.")
         names = spec.channels or self._layout.get("eeg_names", "").split(",")
@@ -78,22 +73,27 @@ class BrainFlowSource:
         if len(self._rows) > len(rows) and BoardIds(spec.board).name.startswith("CYTON") and not has_mode:
             # In any other mode, these bytes of its packets carry the accelerometer.
             self._commands += (_CYTON_ANALOG_MODE,)
+        has_preset = any(command.startswith("p") for command in spec.commands)
+        if added and re.match("MUSE_[2S]_(BLED_)?BOARD", BoardIds(spec.board).name) and not has_preset:
+            self._commands += (_MUSE_ADDED_ELECTRODE,)
         self._board: BoardShim | None = None
         self._chunks: deque[Chunk] = deque()
-        self._counter = SampleCounter()
+        self._counter: SampleCounter | None = None
+        self._firmware_told = spec.board != spec.master or "fw:2" in spec.parameters.other_info
         self._markers, self._input = TriggerEdges(), TriggerInput()
         self._silence = 0.0
 
     def open(self, timeout: float) -> SourceInfo:
         self.close()
         with self._errors():
-            self._board = board = BoardShim(self._spec.board, self._spec.parameters)
+            self._board = board = _Board(self._spec.board, self._spec.parameters)
             board.prepare_session()
             for command in self._commands:
                 board.config_board(command)
             rate = self._spec.rate or float(board.get_board_sampling_rate())
             board.start_stream(round(_BUFFER_SECONDS * rate))
-        self._counter, self._silence = counter_for(self._spec.master), 0.0
+        counting = counting_of(self._spec.master)
+        self._counter, self._silence = SampleCounter(Arrivals(rate), counting) if counting else None, 0.0
         self._markers, self._input = TriggerEdges(), TriggerInput()
         origin = _ORIGINS.get(self._spec.board, "live")
         return SourceInfo(
@@ -132,17 +132,27 @@ class BrainFlowSource:
         """Queue (rows, samples) as one chunk for each unbroken run."""
         with np.errstate(over="ignore"):
             samples = (data[list(self._rows.values())] * (self._spec.scale or 1)).astype(np.float32)
-        lost = self._counter.losses(data[self._layout["package_num_channel"]])
-        for start, stop in pairwise(sorted({0, *lost, data.shape[1]})):
-            triggers = self._triggers(data[:, start:stop])
-            self._chunks.append(
-                Chunk(samples[:, start:stop], arrival, lost.get(start, 0), triggers, more=stop < data.shape[1])
-            )
+        counts = data[self._layout["package_num_channel"]]
+        found = self._counter.follow(counts, fingerprints(samples), arrival) if self._counter else Findings()
+        for run in found.runs(data.shape[1]):
+            triggers = self._triggers(data[:, run.start : run.stop], run.repeated)
+            chunk = Chunk(samples[:, run.start : run.stop], arrival, run.lost, triggers, more=run.stop < len(counts))
+            self._chunks.append(chunk.as_repeats() if run.repeated else replace(chunk, note=self._about_firmware()))
 
-    def _triggers(self, data: Floats) -> tuple[tuple[int, int], ...]:
+    def _triggers(self, data: Floats, repeated: bool) -> tuple[tuple[int, int], ...]:
+        """A wire's code is repeated with its sample, but BrainFlow gives a marker to just one sample, whichever."""
         if self._layout["name"].startswith("AntNeuro"):
-            return self._input(trigger_words(data[self._layout["other_channels"][0]]))
+            return () if repeated else self._input(trigger_words(data[self._layout["other_channels"][0]]))
         return self._markers(whole_codes(data[self._layout["marker_channel"]]))
+
+    def _about_firmware(self) -> str:
+        if self._firmware_told or not self._counter or self._counter.counting != GANGLION_2:
+            return ""
+        self._firmware_told = True
+        return (
+            f"{self._name} counts as firmware 2 does, and BrainFlow misreads that unless it is told. "
+            "Add other_info=fw:2 to the source's address."
+        )
 
     def _notice_end_of_file(self, waited: float) -> None:
         """The playback board just falls silent, and reconnecting would play the same EEG again."""

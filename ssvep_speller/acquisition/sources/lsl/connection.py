@@ -3,12 +3,12 @@
 import socket
 from collections import deque
 from contextlib import suppress
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssvep_speller.acquisition.sources.counter import SampleCounter
+from ssvep_speller.acquisition.sources.arrivals import Arrivals
+from ssvep_speller.acquisition.sources.counter import Findings, SampleCounter, fingerprints
 from ssvep_speller.acquisition.sources.interface import Chunk
 from ssvep_speller.acquisition.sources.lsl.metadata import StreamColumns, stream_columns
 from ssvep_speller.acquisition.sources.lsl.options import StreamOptions
@@ -47,7 +47,7 @@ class StreamConnection:
         self.offset: float = self.inlet.time_correction(_HANDSHAKE_SECONDS) if self._remote else 0.0
         self.inlet.open_stream(_HANDSHAKE_SECONDS)
         self._most = round(_PULL_SECONDS * rate) + 1
-        self._stamps, self._jumps, self._counter = StampChecker(), StampLosses(rate), SampleCounter()
+        self._stamps, self._jumps, self._counter = StampChecker(), StampLosses(rate), SampleCounter(Arrivals(rate))
         self._by_arrival = options.stamps == "arrival"
         self._triggers = TriggerInput()
         self._chunks: deque[Chunk] = deque()
@@ -59,8 +59,9 @@ class StreamConnection:
         self.layout: StreamColumns = earlier if earlier and same else stream_columns(xml, options, first)
         self._idle_column = None if options.trigger or first is None else _idle_column(self.layout, first)
         self._idle_changes = 0.0
+        self._electrodes = np.isin(self.layout.info.channels, self.layout.info.electrodes)
         if first is not None and self.layout.counter_column is not None:
-            self._counter.learn(first[self.layout.counter_column])
+            self._counter.learn(first[self.layout.counter_column], self._fingerprints(first.T))
         for pull in pulls:
             self._split(pull)
 
@@ -91,19 +92,19 @@ class StreamConnection:
         """Queue one chunk for each unbroken run of samples."""
         values, stamps, arrival = pull
         new_clock, note = self._check_stamps(pull)
-        lost, samples, words = self._losses(pull), self.layout.microvolts(values), self._words(values)
-        for start, stop in pairwise(sorted({0, *lost, len(stamps)})):
+        samples, words = self.layout.microvolts(values), self._words(values)
+        for start, stop, lost, repeated in self._findings(pull).runs(len(stamps)):
             chunk = Chunk(
                 samples[:, start:stop],
                 arrival if self._by_arrival else self._stamps.time(float(stamps[stop - 1]) + self.offset, arrival),
-                lost.get(start, 0),
-                self._triggers(words[start:stop]),
+                lost,
+                () if repeated else self._triggers(words[start:stop]),
                 note="" if start else note,
                 arrival=arrival,
                 new_clock=new_clock and not start,
                 more=stop < len(stamps) or len(stamps) == self._most,
             )
-            self._chunks.append(chunk)
+            self._chunks.append(chunk.as_repeats() if repeated else chunk)
 
     def _check_stamps(self, pull: _Pull) -> tuple[bool, str]:
         """Whether times are taken in another way from here on, and what to tell the operator."""
@@ -123,12 +124,16 @@ class StreamConnection:
             )
         return False, ""
 
-    def _losses(self, pull: _Pull) -> dict[int, int]:
+    def _findings(self, pull: _Pull) -> Findings:
         if (column := self.layout.counter_column) is not None:
-            lost = self._counter.losses(pull.values[:, column])
-            if self._counter.pace:
-                return lost
-        return self._jumps.losses(pull.stamps)
+            found = self._counter.follow(pull.values[:, column], self._fingerprints(pull.values), pull.arrival)
+            if self._counter.counting.pace:
+                return found
+        return Findings(self._jumps.losses(pull.stamps))
+
+    def _fingerprints(self, values: Floats) -> Ints:
+        """Of the electrodes alone, since a column of times may differ between a sample and its repeat."""
+        return fingerprints(self.layout.microvolts(values)[self._electrodes])
 
     def _words(self, values: Floats) -> Ints:
         if self._idle_column is None:

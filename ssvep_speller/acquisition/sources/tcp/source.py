@@ -136,4 +136,5 @@ def _take_joined(chunks: list[Chunk]) -> Chunk:
         impedances = impedances if chunk.impedances is None else chunk.impedances
     samples = np.concatenate([chunk.samples for chunk in taken], axis=1)
     note = " ".join(chunk.note for chunk in taken if chunk.note)
-    return Chunk(samples, first.time, first.lost, tuple(sorted(triggers)), impedances, note)
+    repeated = sum(chunk.repeated for chunk in taken)
+    return Chunk(samples, first.time, first.lost, tuple(sorted(triggers)), impedances, note, repeated=repeated)

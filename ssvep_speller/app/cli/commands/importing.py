@@ -41,6 +41,19 @@ def import_(
         str | None,
         _option("--trigger", "NAME|N", "The channel, column (from 1), marker stream or variable with the codes."),
     ] = None,
+    events: Annotated[
+        str | None,
+        _option("--events", "FILE|A,B", "A table of onsets and codes, or the variables or fields that hold them."),
+    ] = None,
+    event_unit: Annotated[
+        str | None, _option("--event-unit", "seconds|ms|samples", "Of those onsets, if it is misjudged.")
+    ] = None,
+    order: Annotated[
+        str | None, _option("--order", "A,B,...", "The keys' codes in turn, for a trigger that only says on and off.")
+    ] = None,
+    marker_offset: Annotated[
+        float | None, _option("--marker-offset", "SECONDS", "Added to the times of markers on another clock.")
+    ] = None,
     rate: Annotated[float | None, _option("--rate", "HZ", "The sampling rate.")] = None,
     scale: Annotated[
         float | None, _option("--scale", "FACTOR", "What turns the values, as read, into microvolts.")
@@ -87,9 +100,13 @@ def import_(
         axes=_listed(axes),
         waveform=waveform and waveform.lower(),
         refresh_rate=refresh_rate,
+        events=events,
+        event_unit=event_unit and event_unit.lower(),
+        order=_listed(order),
+        marker_offset=marker_offset,
     )
     if inspect:
-        show_inspection(output, inspect_path(request, settings, output.say))
+        show_inspection(output, inspect_path(request, settings, output.say), request)
         return
     with output.progress("Importing") if len(recordings_at(path)) > 1 else nullcontext() as progress:
         done = import_path(Library(library), request, settings, output.say, progress)

@@ -1,12 +1,12 @@
+import gc
 from contextlib import closing
 
 import numpy as np
 import pytest
+from brainflow.board_shim import BoardIds, BoardShim
 
 from ssvep_speller.acquisition.acquirer import Acquirer
 from ssvep_speller.acquisition.sources.brainflow import source as brainflow_source
-from ssvep_speller.acquisition.sources.brainflow.source import counter_for
-from ssvep_speller.acquisition.sources.brainflow.spec import parse_board
 from ssvep_speller.acquisition.sources.interface import SourceUnavailable
 from ssvep_speller.acquisition.sources.opening import open_source
 from ssvep_speller.config.address import parse_source
@@ -55,19 +55,57 @@ def test_the_playback_board_gives_the_files_samples_and_losses_once(tmp_path, mo
     np.testing.assert_array_equal(acquirer.read(0, acquirer.count), expected)
 
 
+def played(tmp_path, board, counts, eeg, options=""):
+    """The info and the chunks that the playback board gives for a file of these counts and rows."""
+    places = BoardShim.get_board_descr(board)
+    rows = np.zeros((places["num_rows"], len(counts)))
+    rows[0], rows[1 : 1 + len(eeg)] = counts, eeg
+    rows[places["timestamp_channel"]] = 1.7e9 + np.arange(len(counts)) / 5000
+    np.savetxt(tmp_path / "a.csv", rows.T, "%.6f", "\t")
+    address = parse_source(f"brainflow:playback?file={tmp_path / 'a.csv'}&master_board={board}{options}")
+    with closing(open_source(address, HeadsetSettings())) as source:
+        info, chunks = source.open(5), []
+        while sum(chunk.samples.shape[1] + chunk.repeated for chunk in chunks) < len(counts):
+            chunks.append(wait_for(lambda: source.read(0.1)))
+    return info, chunks
+
+
 @pytest.mark.parametrize(
-    ("board", "counts", "lost"),
+    ("board", "counts"),
     [
-        ("cyton", [254, 255, 0, 3, 203], {3: 2, 4: 199}),
-        ("cyton+daisy", [252, 254, 0, 6], {3: 2}),
-        ("muse-2", [65535] * 12 + [0] * 12 + [2] * 12, {24: 12}),
-        ("unicorn", [1000, 1001, 1301, 1, 2], {2: 299}),
+        ("GANGLION", np.resize([0, *np.repeat(np.arange(101, 201), 2)], 600)),
+        ("MUSE_S_ATHENA", (np.arange(600) // 24 << 8) | (np.arange(600) // 4)),
+        ("EXPLORE_4_CHAN", np.arange(600) // 33 + np.arange(600) // 132),
     ],
 )
-def test_each_boards_counter_is_read_across_chunks(board, counts, lost):
-    counter, counts = counter_for(parse_board(parse_source(f"brainflow:{board}")).board), np.array(counts, float)
-    assert counter.losses(counts[:2]) == {}
-    assert {index + 2: size for index, size in counter.losses(counts[2:]).items()} == lost
+def test_a_sound_board_loses_nothing(tmp_path, board, counts):
+    _, chunks = played(tmp_path, BoardIds[f"{board}_BOARD"].value, counts, ramp(0, 600, 4))
+    assert [(chunk.lost, chunk.repeated, chunk.note) for chunk in chunks] == [(0, 0, "")] * len(chunks)
+
+
+def test_packets_that_are_sent_twice_are_dropped(tmp_path):
+    numbers = np.r_[:100, 96:200, 150, 200:300]
+    _, chunks = played(tmp_path, BoardIds.CYTON_BOARD.value, numbers % 256, ramp(0, 300, 8)[:, numbers])
+    np.testing.assert_array_equal(np.hstack([chunk.samples for chunk in chunks]), ramp(0, 300, 8))
+    assert (sum(chunk.repeated for chunk in chunks), sum(chunk.lost for chunk in chunks)) == (5, 0)
+
+
+def test_an_electrode_that_is_added_to_a_muse_is_read_once_it_is_named(tmp_path):
+    names = "&channels=TP9,AF7,AF8,TP10,POz"
+    info, chunks = played(tmp_path, BoardIds.MUSE_2_BOARD.value, np.arange(48) // 12, ramp(0, 48, 5), names)
+    assert info.electrodes == ("TP9", "AF7", "AF8", "TP10", "POz")
+    np.testing.assert_array_equal(np.hstack([chunk.samples for chunk in chunks]), ramp(0, 48, 5))
+
+
+def test_an_earlier_connection_that_is_collected_late_leaves_the_new_one_alone():
+    with closing(open_source(parse_source("brainflow:synthetic"), HeadsetSettings())) as source:
+        source.open(5)
+        # As the traceback of a failed attempt holds it on Python 3.12.
+        earlier = source._board
+        source.open(5)
+        del earlier
+        gc.collect()
+        assert wait_for(lambda: source.read(0.1)).samples.size
 
 
 @pytest.mark.parametrize(

@@ -107,3 +107,9 @@ def test_an_unknown_version_is_noted_once(version, notes):
 def test_diagnoses(stream, error, words):
     with pytest.raises(error, match=words):
         hear(SPEC, stream)
+
+
+def test_a_block_that_is_sent_twice_counts_once():
+    rows = np.c_[eeg(2, 30).T, np.full(30, 65280)]
+    blocks = [curry_block(rows[start : start + 10], start) for start in (0, 10, 10, 0, 20)]
+    np.testing.assert_array_equal(hear(SPEC, OPENING + b"".join(blocks)).samples, eeg(2, 30))

@@ -49,16 +49,16 @@ def sample_period(stamps: Floats) -> float | None:
     return float(np.median((stamps[late] - stamps[early]) / (late - early))) if len(whole) else period
 
 
-def exact_losses(stamps: Floats, period: float) -> Ints:
-    """(samples,) how many are missing before each. Only stamps that all lie on one grid can show that."""
+def exact_losses(stamps: Floats, period: float) -> dict[int, int]:
+    """How many samples are missing before which. Only stamps that all lie on one grid can show that."""
     steps = np.diff(stamps)
     # The even steps within a burst are the time that it took to stamp each sample.
     if (grid := np.median(steps)) > period / 2:
         steps /= grid
         whole = np.rint(steps)
         if whole.min() >= 1 and np.all((np.abs(steps - whole) < _GRID_PERIODS) | (whole > 100)):
-            return np.append(0, whole - 1).astype(np.int64)
-    return np.zeros(len(stamps), np.int64)
+            return {int(at) + 1: int(whole[at]) - 1 for at in np.flatnonzero(whole > 1)}
+    return {}
 
 
 class FileClock:
