@@ -8,7 +8,7 @@ These rules serve live streams and files alike. A count that does not follow the
 4. or else a reset, or the device's way of counting, and nothing is missing.
 """
 
-from collections import Counter, deque
+from collections import Counter, OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -68,10 +68,11 @@ class Run(NamedTuple):
 
 @dataclass
 class Findings:
-    """How many samples are missing before which, and which are to be dropped as repeats."""
+    """How many samples are missing before which, which are repeats, and how many claims of a file were refuted."""
 
     lost: dict[int, int] = field(default_factory=dict)
     repeats: set[int] = field(default_factory=set)
+    refuted: int = 0
 
     def runs(self, samples: int) -> list[Run]:
         edges = {edge for at in self.repeats for edge in (at, at + 1) if ({edge - 1, edge} - self.repeats)}
@@ -96,12 +97,12 @@ class SampleCounter:
         self._arrivals = arrivals
         self._habits = set(habits)
         self._early: list[tuple[float, int]] = []
-        self._recent: deque[tuple[float, int]] = deque(maxlen=_REMEMBERED)
+        self._recent: OrderedDict[int, float] = OrderedDict()  # The count of each fingerprint, the newest last.
         self._last: float | None = None
         self._out_of_turn: float | None = None
         self._held = 0
         self._highest = 0.0
-        self._has_moved = self._has_zero = self._has_wrapped = False
+        self._is_varied = self._has_moved = self._has_zero = self._has_wrapped = False
 
     def learn(self, counts: Floats, prints: Ints) -> None:
         """Find the way of counting in the next of the first (samples,) counts and their `fingerprints`."""
@@ -144,21 +145,22 @@ class SampleCounter:
         self._has_moved = self._has_moved or self._last not in (None, count)
         self._held = self._held + 1 if count == self._last else 1
         self._last, self._out_of_turn = count, None
-        self._recent.append((count, values))
+        self._is_varied = self._recent.pop(values, None) is None
+        self._recent[values] = count
+        if len(self._recent) > _REMEMBERED:
+            self._recent.popitem(last=False)
 
     def _is_repeat(self, count: float, values: int) -> bool:
         step, samples = self.counting.pace or (1, 1)
-        if self._last is None or not self._has_moved:
-            return False
-        if self.counting == GANGLION_2 and 0 in (count, self._last) and values == self._recent[-1][1]:
-            # Its sample 0 starts the compression anew, and may be its neighbour over again.
-            known, self._last, self._held = True, count, 1
-        elif count == self._last + step or (count == self._last and self._held < samples):
-            return False
-        else:
-            known = (count, values) in self._recent
         # A flat signal, or a test signal, has the same values again without any fault.
-        return known and sum(old == self._recent[-1][1] for _, old in self._recent) == 1
+        if self._last is None or values not in self._recent or not (self._has_moved and self._is_varied):
+            return False
+        if self.counting == GANGLION_2 and 0 in (count, self._last) and values == next(reversed(self._recent)):
+            # Its sample 0 starts the compression anew, and may be its neighbour over again.
+            self._last, self._held = count, 1
+            return True
+        follows = count == self._last + step or (count == self._last and self._held < samples)
+        return not follows and self._recent[values] == count
 
     def _missing_before(self, count: float) -> int:
         step, samples = self.counting.pace or (1, 1)
@@ -232,7 +234,7 @@ def judge_file(counts: Floats, prints: Ints, stamps: Floats | None, rate: float 
         part = counter.follow(counts[start:stop], prints[start:stop], arrival)
         found.lost |= {start + at: lost for at, lost in part.lost.items()}
         found.repeats |= {start + at for at in part.repeats}
-    return Findings(repeats=found.repeats) if arrivals.refuted > max(arrivals.believed, 3) else found
+    return Findings({} if arrivals.refuted > max(arrivals.believed, 3) else found.lost, found.repeats, arrivals.refuted)
 
 
 def _learned(samples: list[tuple[float, int]], known: Counting) -> Counting:

@@ -53,7 +53,8 @@ def with_channels(recording: FileRecording, path: Path) -> FileRecording:
         known.get(types[name].upper(), "misc") if types.get(name) else kind
         for name, kind in zip(recording.names, recording.kinds, strict=True)
     ]
-    return replace(recording, kinds=kinds, bad=[name for name in status if status[name].lower() == "bad"])
+    bad = [name for name in status if status[name].lower() == "bad"]
+    return replace(recording, kinds=kinds, bad=bad if status else recording.bad)
 
 
 def with_sidecars(recording: FileRecording, path: Path, trigger: str | None) -> FileRecording:

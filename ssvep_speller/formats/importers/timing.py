@@ -30,6 +30,8 @@ def in_time(recording: FileRecording, request: ImportRequest, say: Say) -> FileR
     period = None if recording.stamps is None else sample_period(recording.stamps)
     stamps = recording.stamps if period else None
     counted = [_counted(recording, column, rate, period) for column in recording.columns("counter")]
+    if refuted := sum(found.refuted for found in counted if found):
+        say(f"The counter jumps {refuted} times where the time stamps show no gap, and is not believed there.")
     stamped = Findings(exact_losses(stamps, period)) if stamps is not None and period else None
     if found := next((found for found in (*counted, stamped) if found and (found.lost or found.repeats)), None):
         longest = round(LONGEST_LOSS_SECONDS * (rate or (1 / period if period else _USUAL_RATES[0])))

@@ -1,5 +1,7 @@
 """What a file says outranks what could be guessed: its rates, names, joins, bad channels and counts."""
 
+import gc
+
 import edfio
 import mne
 import numpy as np
@@ -69,11 +71,14 @@ def test_a_name_that_tells_the_key_outranks_its_number(imported, tmp_path, layou
     ]
 
 
+# After a refusal, MNE's open file is left to the garbage collector.
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 def test_numbers_that_only_rank_the_names_are_used_only_when_named(imported, tmp_path):
     path = named_epochs(tmp_path, ["key 1", "key 2", "key 10", "key 11"])
     with pytest.raises(InputError, match="--trigger"):
         imported(path, "keypad12")
     assert imported(path, "keypad12", trigger="numbers").labels.tolist() == [0, 3, 1, 2]
+    gc.collect()
 
 
 @pytest.mark.parametrize("mark", ["boundary", "-99", "EDGE boundary", "New Segment/", "BAD_ACQ_SKIP"])
@@ -162,7 +167,7 @@ def test_a_table_of_band_powers_is_no_raw_eeg(imported, tmp_path):
     ("numbers", "counts", "said"),
     [
         (np.r_[:500, 496:900, 870, 900:LENGTH], lambda n: n % 256, "5 samples were written twice"),
-        (np.arange(LENGTH), lambda n: (n // 16 + n // 64) % 256, ""),
+        (np.arange(LENGTH), lambda n: (n // 16 + n // 64) % 256, "is not believed"),
         (np.arange(LENGTH), lambda n: (n // 22 << 8) | (n // 2 % 256), ""),
     ],
     ids=["repeats", "shared counter", "two counts in one"],
