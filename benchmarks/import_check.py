@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ssvep_speller.calibration.response_check import check_response
 from ssvep_speller.core.epochs_file import load_epochs
 from ssvep_speller.decoding.published.trials import repeats_of
+from ssvep_speller.formats.importers.response import check_response
 
 FOLDERS = ("keypad12", "cyton32", "idle3", "sine12", "sine4")
 

@@ -8,7 +8,6 @@ from typing import cast
 
 import numpy as np
 
-from ssvep_speller.calibration.response_check import ResponseCheck, check_response
 from ssvep_speller.calibration.source_data import file_digest
 from ssvep_speller.config.layout_file import layout_for_codes
 from ssvep_speller.config.settings import Settings
@@ -22,6 +21,7 @@ from ssvep_speller.formats.importers.companions import main_file
 from ssvep_speller.formats.importers.cutting import cut_trials
 from ssvep_speller.formats.importers.reading import FinishedTrials, measure, naming, read_file
 from ssvep_speller.formats.importers.request import ImportRequest, Say
+from ssvep_speller.formats.importers.response import ResponseCheck, check_response
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.imported import store_epochs
 from ssvep_speller.library.session import Session

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssvep_speller.acquisition.file_clock import sample_period
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from ssvep_speller.formats.importers.columns import whole_column
 from ssvep_speller.formats.importers.file_recording import FileRecording
 from ssvep_speller.formats.importers.request import Say
+from ssvep_speller.formats.importers.sample_times import sample_period
 
 TIME_NAME = re.compile(r".*time.*|d?t|ts|m?s|m?secs?|(milli)?seconds", re.IGNORECASE)
 TIME_OF_DAY = "time of day"  # The kind of a column that was written as hours, minutes and seconds.

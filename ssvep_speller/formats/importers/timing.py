@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssvep_speller.acquisition.file_clock import FileClock, exact_losses, sample_period
 from ssvep_speller.acquisition.sources.counter import Findings, fingerprints, judge_file
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
@@ -13,6 +12,7 @@ from ssvep_speller.core.loss import LONGEST_LOSS_SECONDS
 from ssvep_speller.formats.importers.columns import blocks, whole_column
 from ssvep_speller.formats.importers.file_recording import EventList, FileRecording
 from ssvep_speller.formats.importers.request import ImportRequest, Say
+from ssvep_speller.formats.importers.sample_times import FileClock, exact_losses, sample_period
 
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048)
 # Shares of the stated rate: an error over the first is mentioned, and one over the second is corrected.

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ssvep_speller.calibration.response_check import check_response
 from ssvep_speller.core.epochs_file import load_epochs
+from ssvep_speller.formats.importers.response import check_response
 from tests.library.stored import KEYPAD, RATE, noise_epochs
 
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ssvep_speller.acquisition.file_clock import FileClock, sample_period
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import Cue, Flicker, Stop
+from ssvep_speller.formats.importers.sample_times import FileClock, sample_period
 from tests.formats.importers.written import (
     EVENTS,
     LENGTH,
