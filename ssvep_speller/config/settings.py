@@ -1,10 +1,12 @@
 """All settings, and how presets, a file and `--set` combine into them."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Self
 
+from ssvep_speller.config.own_method import names_code, own_method
 from ssvep_speller.config.schema.base import Section, validated
-from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.schema.decoding import DecodingSettings, method_name
 from ssvep_speller.config.schema.headset import HeadsetSettings, LslSettings
 from ssvep_speller.config.schema.simulation import SimulationSettings
 from ssvep_speller.config.schema.spelling import SpellingSettings
@@ -38,16 +40,36 @@ class Settings(Section):
             path = locate("presets", str(name), files=False)
             settings = settings.changed(read_mapping(path), f"preset {path.stem}")
         values = _merged(settings.model_dump(), changes)
-        given = _flattened(changes)
+        given = flattened(changes)
         if "timing.gaze_shift" in given and "timing.pace" not in given and settings.timing.pace == "auto":
             values["timing"]["pace"] = "fixed"
         if "headset.reconnect_timeout" in given and "headset.give_up" not in given:
             values["headset"]["give_up"] = "always"
-        return validated(type(self), values, where)
+        changed = validated(type(self), values, where)
+        return changed.model_copy(update={"decoding": changed.decoding.knowing(self.decoding.own_methods)})
+
+    def changed_by_operator(self, changes: Mapping[str, Any], where: str, folder: Path = Path()) -> Self:
+        """As `changed`, for the command line and `--config`. Only these may name code: in `methods`, or as the method.
+
+        A method's file is looked for in `folder` first.
+        """
+        given, methods = flattened(changes), []
+        if given.get("methods"):
+            raise InputError(f"{where}: methods should hold names with their code, such as {{mine: mine.py:Mine}}.")
+        for key in (key for key in given if key.startswith("methods.")):
+            if not (name := key.removeprefix("methods.").strip()).replace("-", "_").isidentifier():
+                raise InputError(f"{where}: '{name}' cannot name a method. Use letters, digits and hyphens.")
+            methods.append(own_method(given[key], f"{where}: {key}", method_name(name), folder))
+        rest = {key: value for key, value in changes.items() if key.partition(".")[0] != "methods"}
+        if names_code(code := given.get("decoding.method")):
+            methods.append(own_method(code, where, folder=folder))
+            rest = rest | {"decoding.method": methods[-1].name}
+        changed = self.changed(rest, where)
+        return changed.model_copy(update={"decoding": changed.decoding.knowing(methods)})
 
     def differences(self, other: "Settings") -> list[str]:
         """The dotted names of the settings that differ."""
-        ours, theirs = _flattened(self.model_dump()), _flattened(other.model_dump())
+        ours, theirs = flattened(self.model_dump()), flattened(other.model_dump())
         return [name for name in ours if ours[name] != theirs[name]]
 
 
@@ -56,7 +78,7 @@ def load_settings(files: Sequence[str] = (), assignments: Sequence[str] = (), ba
     settings = base or Settings()
     for name in files:
         path = locate("presets", name)
-        settings = settings.changed(read_mapping(path), str(path))
+        settings = settings.changed_by_operator(read_mapping(path), str(path), path.parent)
     changes: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
@@ -64,13 +86,14 @@ def load_settings(files: Sequence[str] = (), assignments: Sequence[str] = (), ba
             raise InputError(f"--set {assignment}: write it as key=value, such as timing.gaze_shift=1.")
         structured = not text.strip() or text.lstrip().startswith(("[", "{"))
         changes[key.strip().lower()] = parse_yaml(text, f"--set {key}") if structured else text
-    return settings.changed(changes, "--set")
+    return settings.changed_by_operator(changes, "--set")
 
 
-def _flattened(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings by their dotted names."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
-        flat |= _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
+        flat |= flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
     return flat
 
 

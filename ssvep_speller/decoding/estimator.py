@@ -11,14 +11,12 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
-from ssvep_speller.config.schema.base import validated
-from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core import limits
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import NO_KEY, Epochs
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.fingerprints import TrialIndex
-from ssvep_speller.decoding.offline import FLATTERED, fit_learnable, setup_for
+from ssvep_speller.decoding.offline import FLATTERED, fit_learnable, settings_for, setup_for
 from ssvep_speller.decoding.registry import learns_from
 from ssvep_speller.decoding.selector import Selector
 
@@ -40,7 +38,7 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     Predicting a trial that it has learned from gives a warning; `cross_val_predict` holds each one out.
 
     Args:
-        method: A method name, such as `auto` or `plts+tdca`.
+        method: A method name, such as `auto` or `plts+tdca`, or a method of your own as `decode` takes it.
         frequencies: Hz of each class, by label or in the order of the sorted labels. One class may have None, for
             looking at no key. By default they are read from names such as "13", "17.5" and "rest": the labels, or
             the event names of MNE epochs. Classes that `fit` never sees can be given by label.
@@ -60,7 +58,7 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        method: str = "auto",
+        method: object = "auto",
         *,
         frequencies: PerClass | None = None,
         phases: PerClass | None = None,
@@ -160,15 +158,12 @@ class SSVEPClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def _train(self) -> _TrainedModel:
         epochs = self._calibration
         window = (epochs.eeg.shape[2] - epochs.start) / epochs.sampling_rate if self.window is None else self.window
-        values = {
-            "method": self.method,
-            "window": float(window),
-            "adapt": False,
-            "published": dict(self.published or {}),
-        }
-        settings = validated(DecodingSettings, values, type(self).__name__)
+        published = dict(self.published or {})
+        settings = settings_for(
+            self.method, type(self).__name__, window=float(window), adapt=False, published=published
+        )
         _, selector = fit_learnable(setup_for(epochs, settings), settings, epochs, self.source_data, lambda _: None)
-        kinds = learns_from(settings.method, calibrated=True, own_sources=False)
+        kinds = learns_from(settings.method, calibrated=True, own_sources=False, settings=settings)
         seen = [epochs] * ("calibration" in kinds) + list(self.source_data) * ("others" in kinds)
         return _TrainedModel(selector, TrialIndex(*seen))
 

@@ -19,6 +19,7 @@ class Setup:
         onset: Samples of lead-in before the flicker starts; may be 0.
         windows: The windows, in seconds and ascending, at which evidence will be asked for.
         mains: Hz, or None where it is not known.
+        blank: The targets that are never cued.
     """
 
     frequencies: Floats
@@ -32,6 +33,7 @@ class Setup:
     electrode: Electrode = "unknown"
     mains: float | None = None
     stimulus: Stimulus = UNKNOWN_STIMULUS
+    blank: tuple[int, ...] = ()
 
     @property
     def start(self) -> int:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ssvep_speller.config.own_method import given_method, names_code, own_method
 from ssvep_speller.config.schema.base import validated
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.core.channels import occipital
@@ -15,6 +16,7 @@ from ssvep_speller.core.errors import InputError
 from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision, Setup
 from ssvep_speller.decoding.learnable import held_out, learnable
+from ssvep_speller.decoding.own.calls import MethodFailed
 from ssvep_speller.decoding.selector import Selector
 from ssvep_speller.decoding.sequence import decide_all
 from ssvep_speller.decoding.stopping import windows_for
@@ -29,7 +31,7 @@ FLATTERED = (
 def decode(
     epochs: Epochs,
     *,
-    method: str = "auto",
+    method: object = "auto",
     window: float | Literal["dynamic"] = "dynamic",
     calibration: Epochs | None = None,
     source_data: Iterable[Epochs] = (),
@@ -41,12 +43,13 @@ def decode(
     without it. Where the method cannot do without them, they are used, with a warning that the result is flattered.
 
     Args:
+        method: A method's name, `FILE.py:NAME`, or a scikit-learn classifier or a function that makes one.
         window: Seconds of EEG per trial, or `dynamic` to stop as soon as the decoder is confident.
         calibration: Cued trials of the same person and day.
         source_data: Earlier recordings of this person or of others.
         adapt: Take the trials to be in order: learn from them, and allow for eyes that leave the last key late.
     """
-    settings = validated(DecodingSettings, {"method": method, "window": window, "adapt": adapt}, "decode")
+    settings = settings_for(method, "decode", window=window, adapt=adapt)
     epochs = checked(epochs)
     calibration = None if calibration is None else checked(calibration)
     sources, said = [checked(source) for source in source_data], list[str]()
@@ -60,6 +63,17 @@ def decode(
     finally:
         for sentence in said:
             warnings.warn(sentence, stacklevel=2)
+
+
+def settings_for(method: object, where: str, **values: object) -> DecodingSettings:
+    """For the arguments of a Python caller, who may give code as the method."""
+    if names_code(method):
+        own = own_method(method, where)
+    elif callable(method) or hasattr(method, "fit"):
+        own = given_method(method)
+    else:
+        return validated(DecodingSettings, {"method": method, **values}, where)
+    return validated(DecodingSettings, {"method": own.name, **values}, where).knowing([own])
 
 
 def decode_apart(
@@ -77,6 +91,8 @@ def decode_apart(
     for fold, rest in [] if calibration is None else held_out(calibration, epochs):
         try:
             apart = trainer.fit(rest)
+        except MethodFailed:
+            raise
         except InputError:
             flattered = True
             continue
@@ -110,8 +126,8 @@ def fit_learnable(
     try:
         trainer = Trainer(setup, settings, kept)
         selector = trainer.fit(calibration)
-    except InputError:
-        if not left_out:
+    except InputError as error:
+        if not left_out or isinstance(error, MethodFailed):
             raise
         trainer = Trainer(setup, settings, source_data)
         selector = trainer.fit(calibration)

@@ -45,8 +45,9 @@ class Selector:
     Given a `gaze`, from `GazeHistory.begin` or from the window before, the eyes may arrive late.
     """
 
-    def __init__(self, decoder: Decoder, setup: Setup, settings: DecodingSettings) -> None:
+    def __init__(self, decoder: Decoder, setup: Setup, settings: DecodingSettings, follows_gaze: bool = True) -> None:
         self._decoder = decoder
+        self._follows_gaze = follows_gaze
         self._settings = settings
         self.setup = setup
 
@@ -66,6 +67,7 @@ class Selector:
         trial = fill_trial(trial[:, : self.setup.stop(window)], self.setup.sampling_rate)
         if not _usable(trial):
             return WindowResult(np.eye(len(self.setup.frequencies) + 1)[-1], Decision(None, 1.0, window))
+        gaze = gaze if self._follows_gaze else None
         if gaze and self._settings.window == "dynamic":
             gaze = self._followed(gaze, trial, window)
             evidence = gaze.intention()

@@ -10,6 +10,7 @@ from rich.table import Table
 from ssvep_speller.app.cli.output import Output
 from ssvep_speller.calibration.rerun import rerun
 from ssvep_speller.calibration.source_data import SourceData, exists, gather
+from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.epochs import NO_KEY, Epochs
@@ -21,6 +22,7 @@ from ssvep_speller.decoding.fingerprints import TrialIndex
 from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.decoding.learnable import learnable
 from ssvep_speller.decoding.offline import decode_apart, setup_for
+from ssvep_speller.decoding.registry import own_method_named
 from ssvep_speller.library.decoder_version import decoder_version
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
@@ -160,7 +162,14 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
                 raise InputError(
                     f"{name} is fixed by the session. To change it, export an epochs file and decode that."
                 )
+        if fit.digest and (own := own_method_named(settings.decoding.method, settings.decoding)):
+            compare_files(own, fit.digest)
         return settings.decoding, SourceData(source_data, calibration=next(iter(calibration), None))
+
+    @cache
+    def compare_files(method: OwnMethod, digest: str) -> None:
+        if method.digest() != digest:
+            output.say(f"The file of {method.name} is not the one that decoded live, so decisions may differ.")
 
     @cache
     def still_there(name: str) -> bool:

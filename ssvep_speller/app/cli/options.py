@@ -28,7 +28,9 @@ LibraryFolder = Annotated[
     Option("--library", envvar="SPELLER_LIBRARY", metavar="DIR", help="Where sessions are stored."),
 ]
 LayoutName = Annotated[str | None, Option("--layout", metavar="NAME|FILE", help="The keyboard and its codes.")]
-Method = Annotated[str | None, Option("--method", metavar="NAME", help="Decoding method; auto by default.")]
+Method = Annotated[
+    str | None, Option("--method", metavar="NAME", help="Decoding method; auto by default. FILE.py:NAME is your own.")
+]
 Window = Annotated[str | None, Option("--window", metavar="SECONDS|dynamic", help="EEG per selection.")]
 SourceData = Annotated[
     list[str] | None,
@@ -55,6 +57,6 @@ def settings_from(
     from ssvep_speller.core import lsl
 
     given = {_FLAG_SETTINGS.get(flag, flag): value for flag, value in flags.items() if value is not None}
-    settings = load_settings(config or (), assignments or (), base).changed(given, "Command line")
+    settings = load_settings(config or (), assignments or (), base).changed_by_operator(given, "Command line")
     lsl.set_scope(settings.lsl.scope)
     return settings

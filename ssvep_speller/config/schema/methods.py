@@ -1,4 +1,4 @@
-"""Parameters of the published methods. `auto` reads none of them."""
+"""Parameters of the published methods, and of a lab's own. `auto` reads none of them."""
 
 from typing import Literal
 
@@ -24,3 +24,10 @@ class MethodSettings(Section):
     """Scale TDCA's filters to length 1, as its authors do. Otherwise they give equal noise, as in other toolboxes."""
     shifts: int | None = Field(None, ge=1, le=20)
     """Most shifted copies that PLTS cuts from a trial. Unset, it is 6 for one block, falling to 3 for four."""
+
+
+class OwnMethodSettings(Section):
+    fit_seconds: float = Field(300.0, gt=0, le=86400)
+    """Seconds that a decoder of your own may take to load, and to fit, before it is taken to hang."""
+    predict_seconds: float = Field(5.0, gt=0, le=15)
+    """Seconds that it may take to judge one window."""

@@ -1,0 +1,1 @@
+"""A lab's own scikit-learn classifier as a method."""
