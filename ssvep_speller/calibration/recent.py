@@ -1,7 +1,7 @@
 """Finding the calibration that a run without one of its own goes on with."""
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
-from ssvep_speller.core.epochs import match_targets
+from ssvep_speller.config.scope import shares_codes
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import BlockEnd, trial_records
 from ssvep_speller.library.display_delay import stored_delay
@@ -13,7 +13,7 @@ from ssvep_speller.library.source_trials import may_have
 # Each of these changes the response, or the instant that an onset stands for.
 _SET_UP = (
     *("headset.name", "headset.electrode", "headset.photodiode", "headset.simulated", "trigger.kind"),
-    *("display.screen", "display.gamma", "display.contrast", "timing.latency"),
+    *("display.screen", "display.gamma", "timing.latency"),
     *("simulation.person", "simulation.day"),
 )
 # The true rate is measured anew in each run.
@@ -43,9 +43,19 @@ def _same_set_up(library: Library, earlier: Session, run: Session, source: Sourc
     rate = earlier.info.refresh_rate
     if rate and not now.headset.photodiode and stored_delay(library, now, rate) != earlier.info.display_delay:
         return False
-    # Another keyboard will do if it flickers with mostly the same codes.
-    codes = match_targets(run.layout.frequencies, run.layout.phases, earlier.layout.frequencies, earlier.layout.phases)
-    return bool((codes >= 0).mean() > 0.5)
+    return _fits_a_step(earlier, run)
+
+
+def _fits_a_step(earlier: Session, run: Session) -> bool:
+    """What was calibrated inside a condition stays there. Such a session, like one of mixed flicker, is source data."""
+    made = [
+        scope for scope, step in zip(earlier.scopes, earlier.steps, strict=True) if step.get("task") == "calibration"
+    ]
+    if any(scope.condition for scope in made) or len({(scope.layout, scope.contrast) for scope in made}) != 1:
+        return False
+    return any(
+        scope.contrast == made[0].contrast and shares_codes(scope.layout, made[0].layout) for scope in run.scopes
+    )
 
 
 def _is_calibrated(session: Session, source: SourceInfo) -> bool:

@@ -1,17 +1,20 @@
 """Going through a session's recording as the live worker did, to decode it again or to resume it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ssvep_speller.acquisition.quality import silenced
 from ssvep_speller.acquisition.recording.reader import Recording
+from ssvep_speller.calibration.request import ModelRequest
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.calibration.source_data import SourceData
 from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.scope import StepScope
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.core.events import Discard, Fit, TrialRecord, trial_records
+from ssvep_speller.core.events import Discard, Fit, SessionDescription, TrialRecord, trial_records
 from ssvep_speller.core.loss import LONGEST_LOSS_SECONDS
 from ssvep_speller.decoding.selector import Verdict
 from ssvep_speller.library.session import Session
@@ -22,8 +25,9 @@ def as_learned(record: TrialRecord, trial: Floats, rate: float) -> Floats:
     return silenced(trial, rate) if record.task == "calibration" else trial
 
 
-def restore_calibration(model: SessionModel, recording: Recording) -> None:
+def restore_calibration(model: SessionModel, session: Session, recording: Recording) -> None:
     """Give the model the calibration trials that were recorded before an interruption."""
+    model.scopes.update(enumerate(session.scopes))
     for record in trial_records(recording.events):
         if record.task == "calibration" and record.excluded is None:
             model.take(record, _cut(recording, model, record, record.samples))
@@ -36,17 +40,21 @@ def rerun(
 
     `fit_plan` gives the settings and source data for each fit. With those of the live run, so are the decisions.
     """
-    info = recording.info
+    info, scopes = recording.info, session.scopes
     setup = session_setup(session.settings, session.layout, info.channels, info.sampling_rate, session.info.mains)
-    model = SessionModel(setup, ())
     standing = {record.trial for record in trial_records(recording.events) if record.excluded is None}
-    for event in recording.events:
+    for number, event in enumerate(recording.events):
+        # A resumed run began with nothing but the calibration so far.
+        if number == 0 or isinstance(event, SessionDescription):
+            model = SessionModel(setup, ())
+            restore_calibration(model, session, replace(recording, events=recording.events[:number]))
         if isinstance(event, Fit):
-            decoding, source_data = fit_plan(event)
-            model.use_source_data(source_data.epochs)
-            model.use_calibration(source_data.calibration)
-            trainer = model.trainer(decoding, event.channels, event.stimulus)()
-            model.sequence.use(trainer.fit(model.calibration(event.stimulus.waveform)), event.continues)
+            decoding, stored = fit_plan(event)
+            model.follow_on_from(stored.calibration)
+            scope = _scope_of(event, scopes)
+            request = ModelRequest(decoding, event.stimulus, scope, event.blank)
+            trainer = model.trainer(request, event.channels, stored.epochs)()
+            model.use(trainer.fit(model.calibration(scope) or stored.calibration), scope, event.continues)
         elif isinstance(event, Discard):
             model.discard(event.trials)
         elif isinstance(event, TrialRecord) and event.excluded is None:
@@ -57,6 +65,13 @@ def rerun(
             verdict = _decide(recording, model, event)
             if event.trial in standing:
                 yield event, verdict
+
+
+def _scope_of(fit: Fit, scopes: Sequence[StepScope]) -> StepScope:
+    """Where a fit does not name its step, the steps could differ in nothing but the waveform."""
+    if fit.step is not None and 0 <= fit.step < len(scopes):
+        return scopes[fit.step]
+    return replace(scopes[0], waveform=fit.stimulus.waveform or scopes[0].waveform)
 
 
 def _decide(recording: Recording, model: SessionModel, record: TrialRecord) -> Verdict:

@@ -41,12 +41,14 @@ class SourceData:
         skipped: A sentence for each recording that was left out. None names another participant.
         calibration: Stored trials that are to be the calibration. They are not among `epochs`.
         dates: By name, when those from sessions were recorded here. An import's date is not known.
+        of_steps: For each list of requests that a step has in place of the run's.
     """
 
     epochs: tuple[Epochs, ...] = ()
     skipped: tuple[str, ...] = ()
     calibration: Epochs | None = None
     dates: dict[str, datetime] = field(default_factory=dict)
+    of_steps: dict[tuple[str, ...], "SourceData"] = field(default_factory=dict)
 
 
 def gather(

@@ -71,7 +71,9 @@ class TrialRecord(_Event):
     Attributes:
         trial: Unique in the session, rising.
         step, block: Place in the protocol, from 0.
-        cue, selected: Target labels; None when uncued, and when nothing was selected.
+        condition: The name of the protocol's condition that the step is in.
+        cue, selected: Target labels in the step's layout; None when uncued, and when nothing was selected.
+        targets: How many keys could have been cued, where that is not all.
         started, ended: LSL times of the cue and of the trial's end, feedback included.
         gaze_shift: Seconds given to find the key, reading time included. None in release 1.0.0.
         onset_sample: Column of the recording at flicker onset.
@@ -93,7 +95,9 @@ class TrialRecord(_Event):
     step: int
     block: int
     task: Task
+    condition: str | None = None
     cue: int | None = None
+    targets: int | None = Field(None, ge=2)
     started: float
     ended: float
     gaze_shift: float | None = None
@@ -141,6 +145,8 @@ class Fit(_Event):
     `calibration` names the stored trials that were the calibration, in a session that has none of its own.
     `version` is that of the decoder. Release 1.0.0 did not store it.
     It `continues` if only the channels have changed, and then keeps what the model before it had learned.
+    It was made for the protocol's `step`, whose `blank` targets are never cued. `digest` is the SHA-256 of the file of
+    a lab's own method.
     """
 
     event: Literal["fit"] = "fit"
@@ -151,6 +157,9 @@ class Fit(_Event):
     stimulus: Stimulus = Stimulus()
     version: str | None = None
     continues: bool = False
+    step: int | None = None
+    blank: tuple[int, ...] = ()
+    digest: str | None = None
 
 
 class Note(_Event):
@@ -158,6 +167,29 @@ class Note(_Event):
 
     event: Literal["note"] = "note"
     text: str
+
+
+class Answer(_Event):
+    """A rating from `low` to `high`, or None if the question was skipped. `question` is its name in the protocol."""
+
+    event: Literal["answer"] = "answer"
+    step: int
+    condition: str | None = None
+    question: str
+    text: str
+    low: int
+    high: int
+    value: int | None = None
+
+
+class OperatorNote(_Event):
+    """What the operator wrote, `seconds` into the recording."""
+
+    event: Literal["operator_note"] = "operator_note"
+    text: str
+    seconds: float
+    step: int
+    condition: str | None = None
 
 
 class KeyboardState(_Event):
@@ -183,7 +215,9 @@ class SessionDescription(_Event):
 
 
 Marker = Cue | Flicker | Stop
-Event = Marker | TrialRecord | BlockEnd | Discard | Fit | Note | KeyboardState | SessionDescription
+Event = (
+    Marker | TrialRecord | BlockEnd | Discard | Fit | Note | Answer | OperatorNote | KeyboardState | SessionDescription
+)
 _EVENT: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="event")])
 
 
@@ -218,6 +252,11 @@ def trial_records(events: Iterable[Event]) -> list[TrialRecord]:
             for trial in records.keys() & event.trials:
                 records[trial] = records[trial].model_copy(update={"excluded": event.reason})
     return list(records.values())
+
+
+def standing_answers(events: Iterable[Event]) -> list[Answer]:
+    """A question that was asked again, as after an interruption, keeps its last answer."""
+    return list({(event.step, event.question): event for event in events if isinstance(event, Answer)}.values())
 
 
 def _completed(record: TrialRecord, cue: Cue | None) -> TrialRecord:

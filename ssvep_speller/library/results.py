@@ -2,32 +2,34 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
 from ssvep_speller.config.key_commands import character
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
-from ssvep_speller.core.events import Task, TrialRecord
+from ssvep_speller.core.events import Answer, OperatorNote, Task, TrialRecord
 from ssvep_speller.core.itr import bits_per_minute
 from ssvep_speller.library.lock_on import LockOn
 from ssvep_speller.library.transcript import Passage, Transcript
 
 _Z_95 = 1.959964
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """The figures of a session, or of one of its steps. A figure without trials behind it is None.
+    """The figures of a session, or of some of its trials. A figure without trials behind it is None.
 
     Attributes:
         records: Every trial, excluded ones too.
         discarded: Trials of blocks that were started again. They count for nothing, not even for time.
         settings: The settings in force in each step.
+        step_layouts: Of the steps that did not show `layout`.
     """
 
     records: tuple[TrialRecord, ...]
@@ -36,6 +38,12 @@ class Results:
     layout: Layout
     simulated: bool
     recording: Path
+    step_layouts: Mapping[int, Layout] = field(default_factory=dict)
+    answers: tuple[Answer, ...] = ()
+    notes: tuple[OperatorNote, ...] = ()
+
+    def layout_of(self, record: TrialRecord) -> Layout:
+        return self.step_layouts.get(record.step, self.layout)
 
     def counted(self, task: Task) -> list[TrialRecord]:
         """The trials of a task that were not excluded."""
@@ -68,13 +76,15 @@ class Results:
     def itr(self) -> float | None:
         """Bits per minute as papers give them: a selection takes its window and the gaze shift that was given."""
         return self._rate(
-            sum(window_of(r) + (r.gaze_shift or self.settings[r.step].timing.gaze_shift) for r in self.scored)
+            lambda part: sum(
+                window_of(r) + (r.gaze_shift or self.settings[r.step].timing.gaze_shift) for r in part.scored
+            )
         )
 
     @property
     def itr_wall_clock(self) -> float | None:
         """Bits per minute over the time that really passed in the copy trials."""
-        return self._rate(self.seconds("copy"))
+        return self._rate(lambda part: part.seconds("copy"))
 
     @property
     def correct_characters_per_minute(self) -> float | None:
@@ -82,8 +92,8 @@ class Results:
         if not self.scored:
             return None
         undone = {record.undoes for record in self.scored}
-        typing = {target for target, label in enumerate(self.layout.labels) if character(label)}
-        kept = sum(r.selected == r.cue and r.cue in typing and r.trial not in undone for r in self.scored)
+        right = [r for r in self.scored if r.selected == r.cue and r.trial not in undone]
+        kept = sum(bool(character(self.layout_of(r).labels[r.cue or 0])) for r in right)
         return _per_minute(kept, self.seconds("copy"))
 
     @property
@@ -141,10 +151,22 @@ class Results:
 
     def steps(self) -> dict[int, "Results"]:
         """The results of each step that has trials."""
-        by_step: dict[int, list[TrialRecord]] = {}
+        return self.split(lambda record: record.step)
+
+    def conditions(self) -> dict[str, "Results"]:
+        """The results of each of the protocol's conditions that has trials, in the order that they were run."""
+        return {name: part for name, part in self.split(lambda record: record.condition).items() if name}
+
+    def keyboards(self) -> list["Results"]:
+        """The results on each layout that has scored trials."""
+        return [part for part in self.split(self.layout_of).values() if part.scored]
+
+    def split(self, key: Callable[[TrialRecord], _Key]) -> dict[_Key, "Results"]:
+        """The results of the trials that share each key. Where they share a layout too, it is the part's `layout`."""
+        parts: dict[_Key, list[TrialRecord]] = {}
         for record in self.records:
-            by_step.setdefault(record.step, []).append(record)
-        return {step: replace(self, records=tuple(records)) for step, records in by_step.items()}
+            parts.setdefault(key(record), []).append(record)
+        return {name: self._of(records) for name, records in parts.items()}
 
     @property
     def free_gaze_shift(self) -> float | None:
@@ -154,15 +176,25 @@ class Results:
 
     def to_json(self) -> dict[str, Any]:
         """The result of a live command."""
-        steps = [{"step": step, "task": r.records[0].task, **r._figures()} for step, r in self.steps().items()]
+        steps = [
+            {"step": step, "task": r.records[0].task, "condition": r.records[0].condition, **r._figures()}
+            for step, r in self.steps().items()
+        ]
         return {
             "targets": len(self.layout),
             **self._figures(),
             "simulated": self.simulated,
             "steps": steps,
+            "conditions": [{"condition": name, **part._figures()} for name, part in self.conditions().items()],
+            **self.annotations(),
             "session": str(self.recording.parent),
             "recording": str(self.recording),
         }
+
+    def annotations(self) -> dict[str, list[dict[str, Any]]]:
+        """The participant's ratings and the operator's notes, as JSON."""
+        kinds: dict[str, Sequence[Answer | OperatorNote]] = {"answers": self.answers, "notes": self.notes}
+        return {name: [event.model_dump(exclude={"event"}) for event in events] for name, events in kinds.items()}
 
     def summary(self) -> str:
         """A few lines for the terminal."""
@@ -179,6 +211,11 @@ class Results:
                 f"Speed          {self.correct_characters_per_minute:.1f} correct characters/min, "
                 f"mean window {self.window:.2f} s",
             ]
+        lines += [
+            f"Condition      {name}: {part.accuracy:.1%} ({part.correct} of {len(part.scored)}), {part.itr:.1f} bit/min"
+            for name, part in self.conditions().items()
+            if part.scored
+        ]
         if self.counted("spell"):
             lines.append(
                 f"Free spelling  {len(self.free_selections)} selections, "
@@ -210,10 +247,20 @@ class Results:
             "dropped_frames": self.dropped_frames,
         }
 
-    def _rate(self, seconds: float) -> float | None:
+    def _of(self, records: Sequence[TrialRecord]) -> "Results":
+        part = replace(self, records=tuple(records))
+        if self.step_layouts and len(layouts := set(map(self.layout_of, records))) == 1:
+            return replace(part, layout=layouts.pop(), step_layouts={})
+        return part
+
+    def _rate(self, seconds_of: Callable[["Results"], float]) -> float | None:
+        """Keyboards of different sizes each have their own rate, and count by their time."""
         if self.accuracy is None:
             return None
-        return bits_per_minute(len(self.layout), self.accuracy, seconds / len(self.scored))
+        sizes = self.split(lambda record: record.targets or len(self.layout_of(record)))
+        timed = [(targets, part, seconds_of(part)) for targets, part in sizes.items() if part.scored]
+        rates = [bits_per_minute(n, part.accuracy or 0, seconds / len(part.scored)) for n, part, seconds in timed]
+        return fmean(rates, [max(seconds, 1e-9) for _, _, seconds in timed]) if len(rates) > 1 else rates[0]
 
     def _standing(self, tasks: Sequence[Task]) -> Iterable[TrialRecord]:
         return (record for record in self.records if record.task in tasks and record.trial not in self.discarded)

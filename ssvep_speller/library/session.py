@@ -2,11 +2,11 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from filelock import FileLock, Timeout
@@ -19,13 +19,14 @@ from ssvep_speller.acquisition.recording.reader import (
     read_recording,
 )
 from ssvep_speller.config.layout import Layout
+from ssvep_speller.config.scope import StepScope, joined, numbers_in
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.channels import find
 from ssvep_speller.core.epochs import NO_KEY, Epochs, Origin, match_targets, stack_trials, with_stimulus
 from ssvep_speller.core.errors import InputError, SpellerError
-from ssvep_speller.core.events import Discard, Event, TrialRecord, trial_records
+from ssvep_speller.core.events import Discard, Event, OperatorNote, TrialRecord, standing_answers, trial_records
 from ssvep_speller.core.roles import electrodes
-from ssvep_speller.core.stimulus import Stimulus, Waveform
+from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.library.epochs_cache import cached
 from ssvep_speller.library.results import Results
 from ssvep_speller.library.session_info import SessionInfo, info_from, read_info, write_info
@@ -35,6 +36,7 @@ RECORDING_NAME = "recording.xdf"
 _CUED_TASKS = ("calibration", "copy")
 _ChooseTrials = Callable[[Sequence[TrialRecord]], Sequence[TrialRecord]]
 _ChooseChannels = Callable[[tuple[str, ...]], Sequence[str]]
+_Value = TypeVar("_Value")
 _LOCK_NAME = ".lock"
 # Others take the lock for an instant to see whether it is held.
 _CLAIM_SECONDS = 2.0
@@ -70,11 +72,40 @@ class Session:
         return self.origin == "simulated"
 
     @property
-    def waveforms(self) -> list[Waveform]:
-        """Of the flicker on the screen, in each step."""
+    def steps(self) -> list[dict[str, Any]]:
+        """Those of the protocol, in the order that they were run. A session without one has a single, empty step."""
         steps = (self.info.protocol or {}).get("steps")
-        count = len(steps) if isinstance(steps, list) else 1
-        return [self.step_settings(step).display.waveform for step in range(count)]
+        return [step if isinstance(step, dict) else {} for step in steps] if isinstance(steps, list) else [{}]
+
+    @property
+    def scopes(self) -> list[StepScope]:
+        """Each step's condition, and the flicker on the screen."""
+        scopes = []
+        for number, step in enumerate(self.steps):
+            display, condition = self.step_settings(number).display, step.get("condition")
+            scopes.append(
+                StepScope(condition and str(condition), self.layout_of(number), display.waveform, display.contrast)
+            )
+        return scopes
+
+    def layout_of(self, step: int) -> Layout:
+        return self.info.step_layouts.get(step, self.layout)
+
+    @property
+    def all_targets(self) -> Layout:
+        """The layout, and after its targets those with further codes that any step showed."""
+        return joined([self.layout, *sorted(self.info.step_layouts.values(), key=lambda layout: layout.name)])
+
+    def renumbered(self, records: Sequence[TrialRecord], layout: Layout | None = None) -> list[TrialRecord]:
+        """The trials with the target numbers of `layout`, or else of `all_targets`, in place of their own step's."""
+        layout = layout or self.all_targets
+        numbers = {step: numbers_in(layout, self.layout_of(step)) for step in {record.step for record in records}}
+
+        def renumber(record: TrialRecord) -> TrialRecord:
+            own = {"cue": record.cue, "selected": record.selected}
+            return record.model_copy(update={k: numbers[record.step][v] for k, v in own.items() if v is not None})
+
+        return [renumber(record) for record in records] if self.info.step_layouts else list(records)
 
     def stimulus(self, steps: Collection[int] | None = None) -> Stimulus:
         """What evoked the EEG of these steps, or of all. In a replay that is not the flicker on the screen."""
@@ -82,9 +113,14 @@ class Session:
             return Stimulus(imported.waveform, self.info.refresh_rate, imported.contrast, imported.heights)
         if self.info.origin == "replay":
             return Stimulus()
-        shown = {waveform for step, waveform in enumerate(self.waveforms) if steps is None or step in steps}
-        stimulus = self.layout.stimulus(self.settings.display, self.info.refresh_rate)
-        return replace(stimulus, waveform=shown.pop() if len(shown) == 1 else None)
+        scopes = [scope for step, scope in enumerate(self.scopes) if steps is None or step in steps]
+        layout = _common(scope.layout for scope in scopes) if scopes else self.layout
+        return Stimulus(
+            _common(scope.waveform for scope in scopes),
+            self.info.refresh_rate,
+            _common(scope.contrast for scope in scopes) if scopes else self.settings.display.contrast,
+            layout.stimulus(self.settings.display, None).heights if layout else None,
+        )
 
     @property
     def latency(self) -> float:
@@ -121,9 +157,8 @@ class Session:
 
     def step_settings(self, step: int) -> Settings:
         """The settings in force in a step of the protocol."""
-        steps = (self.info.protocol or {}).get("steps")
-        entry = steps[step] if isinstance(steps, list) and 0 <= step < len(steps) else None
-        changes = entry.get("settings") if isinstance(entry, dict) else None
+        steps = self.steps
+        changes = steps[step].get("settings") if 0 <= step < len(steps) else None
         if not changes or not isinstance(changes, dict):
             return self.settings
         return self.settings.changed(changes, f"Session {self.id}, step {step + 1}")
@@ -161,11 +196,14 @@ class Session:
             layout=self.layout,
             simulated=self.simulated,
             recording=self.recording_path,
+            step_layouts=self.info.step_layouts,
+            answers=tuple(standing_answers(events)),
+            notes=tuple(event for event in events if isinstance(event, OperatorNote)),
         )
 
     def epochs(self) -> Epochs | None:
         """The counted cued trials, or None if there are none. Imported ones are as they came."""
-        return self.cached_epochs("-".join(_CUED_TASKS), lambda: self.read_trials(self._cued))
+        return self.cached_epochs("-".join(_CUED_TASKS), lambda: self.read_trials(self.cued))
 
     def cached_epochs(self, name: str, make: Callable[[], Epochs | None]) -> Epochs | None:
         """What `make` derives from this session, kept under `name` until either of its files changes."""
@@ -179,7 +217,7 @@ class Session:
 
     def cut(self, recording: Recording | None) -> Epochs | None:
         """As `epochs`, from a recording that has been read already."""
-        return self._cut(recording, self._cued, tuple, math.inf)
+        return self._cut(recording, self.cued, tuple, math.inf)
 
     def read_trials(
         self, trials: _ChooseTrials, channels: _ChooseChannels = tuple, most_bytes: float = math.inf
@@ -188,7 +226,8 @@ class Session:
         with self.opened() as recording:
             return self._cut(recording, trials, channels, most_bytes)
 
-    def _cued(self, records: Sequence[TrialRecord]) -> list[TrialRecord]:
+    def cued(self, records: Sequence[TrialRecord]) -> list[TrialRecord]:
+        """Those of the trials that `epochs` holds."""
         counted = [record for record in records if record.task in _CUED_TASKS and record.excluded is None]
         return [record for record in counted if record.cue is not None or self.info.imported]
 
@@ -214,7 +253,9 @@ class Session:
         rows = slice(None) if names == recording.info.channels else find(recording.info.channels, names)
         trial_bytes = 4 * len(names) * max(1, *(stop - start for _, start, stop in spans))
         spans = spans[-max(1, int(min(most_bytes / trial_bytes, len(spans)))) :]
-        records = [record for record, _, _ in spans]
+        steps = {record.step for record, _, _ in spans}
+        layout = _common(map(self.layout_of, steps)) or self.all_targets
+        records = self.renumbered([record for record, _, _ in spans], layout)
         eeg, lengths = stack_trials([recording.read(start, stop)[rows] for _, start, stop in spans])
         places = sorted({(record.step, record.block) for record in records})
         numbers = {place: place[1] if imported else number for number, place in enumerate(places)}
@@ -224,8 +265,8 @@ class Session:
             onset=onset,
             latency=self.latency,
             channels=names,
-            frequencies=self.layout.frequencies,
-            phases=self.layout.phases,
+            frequencies=layout.frequencies,
+            phases=layout.phases,
             labels=np.array([NO_KEY if record.cue is None else record.cue for record in records]),
             blocks=np.array([numbers[record.step, record.block] for record in records]),
             lengths=lengths if np.ptp(lengths) or (imported and imported.has_lengths) else None,
@@ -238,7 +279,7 @@ class Session:
         # An epochs file has only names to tell electrodes by, so it goes without what they would not tell.
         if unmarked := set(electrodes(epochs.channels)) & set(self.info.other_channels) - set(self.info.channels):
             epochs = epochs.pick([name for name in epochs.channels if name not in unmarked] or epochs.channels)
-        return with_stimulus(self._as_imported(epochs), self.stimulus({record.step for record in records}))
+        return with_stimulus(self._as_imported(epochs), self.stimulus(steps))
 
     def _as_imported(self, epochs: Epochs) -> Epochs:
         if (imported := self.info.imported) is None or epochs.labels is None:
@@ -256,7 +297,7 @@ class Session:
     def _records(self, events: Sequence[Event]) -> list[TrialRecord]:
         records = trial_records(events)
         for record in records:
-            if not all(0 <= (target or 0) < len(self.layout) for target in (record.cue, record.selected)):
+            if not all(0 <= (key or 0) < len(self.layout_of(record.step)) for key in (record.cue, record.selected)):
                 raise InputError(
                     f"Session {self.id} is damaged: trial {record.trial} names a target that its layout lacks. "
                     f"Restore {INFO_NAME} and {RECORDING_NAME} from the same backup."
@@ -272,6 +313,12 @@ class Session:
                 "Restore it from a backup, or remove the session."
             )
         return False
+
+
+def _common(values: Iterable[_Value]) -> _Value | None:
+    """The one value that they all have, if they do."""
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else None
 
 
 def in_use(folder: Path) -> bool:

@@ -74,9 +74,11 @@ class SessionInfo(BaseModel):
     imported: ImportInfo | None = None
     results: dict[str, JsonValue] | None = None
     versions: dict[str, str] = Field(default_factory=dict)
+    methods: dict[str, str] = Field(default_factory=dict)
     protocol: dict[str, JsonValue] | None = None
     settings: Settings
     layout: Layout
+    step_layouts: dict[int, Layout] = Field(default_factory=dict)
 
     @field_validator("settings", mode="before")
     @classmethod

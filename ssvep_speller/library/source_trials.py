@@ -41,10 +41,9 @@ def split_name(name: str) -> tuple[str, Part]:
 
 def may_have(session: Session, part: Part) -> bool:
     """False where `session.json` alone shows that there are no such trials."""
-    steps = (session.info.protocol or {}).get("steps")
-    if not isinstance(steps, list):
+    if not isinstance((session.info.protocol or {}).get("steps"), list):
         return part == "cued" or not session.info.imported
-    return any(isinstance(step, dict) and step.get("task") in _TASKS.get(part, (part,)) for step in steps)
+    return any(step.get("task") in _TASKS.get(part, (part,)) for step in session.steps)
 
 
 def source_trials(session: Session, part: Part, own: bool) -> StoredEpochs | None:

@@ -1,9 +1,12 @@
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from ssvep_speller.calibration.order import order_count, steps_in_order
 from ssvep_speller.calibration.plan import calibrated_targets, make_plan
 from ssvep_speller.config.layout_file import load_layout
 from ssvep_speller.config.protocol import Protocol, load_protocol
@@ -47,6 +50,40 @@ def test_counterbalancing_evens_out_places_and_neighbours(letters, people):
     assert list(neighbours.values()) == [people // len(letters)] * len(letters) * (len(letters) - 1)
 
 
+@given(st.lists(st.integers(1, 3), min_size=1, max_size=4), st.booleans())
+def test_conditions_change_places_as_wholes_and_apart_from_their_own_steps(sizes, marked):
+    named = {
+        f"c{k}": [{"task": "copy", "text": "ABC"[i], "counterbalance": marked} for i in range(n)]
+        for k, n in enumerate(sizes)
+    }
+    protocol = Protocol(steps=[{"task": "conditions", "conditions": named}])
+    orders = [steps_in_order(protocol, number) for number in range(order_count(protocol))]
+    wholes = [
+        [(name, next(steps).spec.text) for name, steps in groupby(order, lambda s: s.condition)] for order in orders
+    ]
+    assert all(sorted(name for name, _ in whole) == list(named) for whole in wholes)
+    for name, steps in named.items():
+        starts = Counter((place, text) for whole in wholes for place, (own, text) in enumerate(whole) if own == name)
+        assert (len(starts), len(set(starts.values()))) == (len(named) * (len(steps) if marked else 1), 1)
+
+
+def test_conditions_share_their_steps_settings_and_may_keep_their_order():
+    named = {"a": [{"task": "copy", "settings": {"timing.rest": 2}}], "b": [{"task": "copy", "source_data": "x"}]}
+    shared = {"settings": {"timing": {"rest": 1, "gaze_shift": 3}}, "source_data": ["none"], "counterbalance": False}
+    blocks = plan([{"task": "conditions", "conditions": named, **shared}], "p2")
+    found = [
+        (b.scope.condition, b.settings.timing.rest, b.settings.timing.gaze_shift, b.spec.source_data) for b in blocks
+    ]
+    assert found == [("a", 2, 3, ("none",)), ("b", 1, 3, ("x",))]
+
+
+def test_a_dry_run_finds_the_order_that_cannot_work(speller, tmp_path):
+    steps = "[{task: calibration, counterbalance: yes}, {task: copy, method: ecca, counterbalance: yes}]"
+    (tmp_path / "study.yaml").write_text(f"source_data: none\nsteps: {steps}", encoding="utf-8")
+    refusal = speller("run", tmp_path / "study.yaml", "--dry-run", "--participant", "P1", status=2).stderr
+    assert "participant number 2: ecca needs a calibration" in refusal
+
+
 def test_the_language_prior_is_off_in_cued_steps_unless_asked_for():
     steps = [{"task": "copy"}, {"task": "copy", "language_model": True}, {"task": "spell"}]
     assert [block.settings.spelling.language_model for block in plan(steps)] == [False, True, True]
@@ -66,6 +103,15 @@ def test_shipped_protocols_pass_a_dry_run(speller, name):
         ("{task: calibration, text: A}", "text means nothing in a calibration step"),
         ("{task: copy, correction: yes}", "correction needs a text"),
         ("{task: spell}, {task: copy}", "only Esc would end this step"),
+        ("{task: conditions, conditions: {=a1: [{task: copy}]}}", "Begin it with a letter"),
+        ("{task: conditions}", "needs `conditions`"),
+        ("{task: conditions, conditions: {a: }}", "a name and a list of steps"),
+        ("{task: conditions, conditions: {a: [{task: spell}]}}", "condition a, step 1: only Esc"),
+        ("{task: conditions, conditions: {a: [{task: conditions, conditions: {b: [{task: copy}]}}]}}", "cannot hold"),
+        ("{task: conditions, conditions: {dim-1: [{task: cpy}]}}", "steps.1.conditions.dim-1.1.task"),
+        ("{task: questions, questions: [Why]}", "give each question a name"),
+        ("{task: questions, questions: {a: {text: Why, low: 7}}}", "Make high the larger"),
+        ("{task: copy, settings: {methods: {a: a.py:A}}}", "a protocol may not set methods"),
         ("{task: cpy}", "steps.1.task"),
         ("{task: copy, metod: cca}", "Did you mean 'method'?"),
         ("{task: copy, settings: {timing: {latency: 0.1}}}", "timing.latency cannot change within a session"),

@@ -30,11 +30,15 @@ class EvidencePanel(QWidget):
     def __init__(self, layout: Layout) -> None:
         super().__init__()
         self.setMinimumHeight(120)
+        self.use_layout(layout)
+
+    def use_layout(self, layout: Layout) -> None:
         self._layout, self._cells = layout, layout.size
         self._probabilities: Floats = np.zeros(len(layout))
         self.bars: Floats = np.zeros(len(layout))
         self.outlines: dict[int, str] = {}
         self.labels: Sequence[str] = layout.labels
+        self.update()
 
     def begin(self, cue: int | None, labels: Sequence[str] = ()) -> None:
         self.labels = labels or self._layout.labels

@@ -7,6 +7,7 @@ from PyQt6.QtGui import QResizeEvent
 
 from ssvep_speller.app.console import theme
 from ssvep_speller.app.console.messages import ConsoleSetup, StreamHealth
+from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.events import Discard, TrialRecord, trial_records
 from ssvep_speller.library.results import Results
 
@@ -53,6 +54,7 @@ class Figures:
 
     def __init__(self, setup: ConsoleSetup) -> None:
         self._setup = setup
+        self.layouts: dict[int, Layout] = {}  # By step.
         self._events: list[TrialRecord | Discard] = []
         self.typed = TypedText()
         self.accuracy = Tile("Accuracy", "needs cued selections")
@@ -70,7 +72,7 @@ class Figures:
             records=tuple(record for record in records if record.step == step),
             discarded=frozenset(trial for e in self._events if isinstance(e, Discard) for trial in e.trials),
             settings={step: self._setup.settings},
-            layout=self._setup.layout,
+            layout=self.layouts.get(step, self._setup.layout),
             simulated=self._setup.info.origin == "simulated",
             recording=Path(),
         )

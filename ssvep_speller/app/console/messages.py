@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from ssvep_speller.acquisition.sources.interface import SourceInfo
-from ssvep_speller.app.live.messages import DecoderChanged, PossibleActions
+from ssvep_speller.app.live.messages import BlockBegins, DecoderChanged, PossibleActions
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.core.events import Discard, KeyboardState, TrialRecord
+from ssvep_speller.core.events import Discard, KeyboardState, OperatorNote, TrialRecord
 
 # The console shows this much EEG, so one that fell behind is sent no more.
 HISTORY_SECONDS = 5.0
@@ -47,7 +47,16 @@ class DecodingFrom:
 
 
 ConsoleEvent = (
-    TrialStart | TrialRecord | Discard | StatusLine | DecodingFrom | KeyboardState | PossibleActions | DecoderChanged
+    TrialStart
+    | TrialRecord
+    | Discard
+    | StatusLine
+    | DecodingFrom
+    | KeyboardState
+    | PossibleActions
+    | DecoderChanged
+    | BlockBegins
+    | OperatorNote
 )
 
 

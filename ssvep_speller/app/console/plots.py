@@ -121,7 +121,7 @@ class Spectrum(theme.Card):
     def __init__(self, history: History, layout: Layout, latency: float) -> None:
         self._plot = _plot()
         super().__init__("Spectrum", self._plot)
-        self._history, self._layout, self._latency = history, layout, round(latency * history.rate)
+        self._history, self.keyboard, self._latency = history, layout, round(latency * history.rate)
         self._highest = min(_SPECTRUM_HZ[1], history.rate / 2)
         self._top = np.inf
         self.harmonics = Marks(self._plot)
@@ -140,7 +140,7 @@ class Spectrum(theme.Card):
             if samples.shape[1] >= least:
                 eeg, frequency, note = samples, None, f"{samples.shape[1] / history.rate:.1f} s of the last trial"
                 if trial.target is not None:
-                    frequency = self._layout.targets[trial.target].frequency
+                    frequency = self.keyboard.targets[trial.target].frequency
                     note += f", {'cued' if trial.cued else 'selected'} {frequency:g} Hz"
         self.note.setText(note)
         self._draw(eeg[list(rows)])

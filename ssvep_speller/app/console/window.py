@@ -22,11 +22,12 @@ from ssvep_speller.app.console.messages import (
     StreamHealth,
     TrialStart,
 )
+from ssvep_speller.app.console.note_line import NoteLine
 from ssvep_speller.app.console.plots import Spectrum, Traces
 from ssvep_speller.app.live.logic.wording import describe_state
-from ssvep_speller.app.live.messages import Command, DecoderChanged, PossibleActions
+from ssvep_speller.app.live.messages import BlockBegins, Command, DecoderChanged, PossibleActions
 from ssvep_speller.core import channels as channel_names
-from ssvep_speller.core.events import KeyboardState, TrialRecord
+from ssvep_speller.core.events import KeyboardState, OperatorNote, TrialRecord
 from ssvep_speller.library.lock_on import LockOn
 
 # Only the traces and the bars move at every frame. The rest changes at these intervals, in frames.
@@ -51,6 +52,7 @@ class Console(QWidget):
         self._quality = Quality((), None)
         self._redraws = 0
         self.status = theme.label(squeeze=True, wrap=True)
+        self.condition = theme.label(style="badge")
         self.learning = theme.label(style="quiet")
         self._lock_on = LockOn()
         self.problem = theme.label(style="error", squeeze=True, wrap=True)
@@ -62,6 +64,7 @@ class Console(QWidget):
         self.detail = theme.label(style="quiet", squeeze=True, wrap=True)
         self.quality_card = theme.Card("Head, nose up", self.head, self.detail)
         self.controls = Controls(info.channels, send)
+        self.notes = NoteLine(send)
         self.channel, self.buttons = self.controls.channel, self.controls.buttons
         self.evidence = EvidencePanel(layout)
         self.evidence_card = theme.Card("Evidence", self.evidence)
@@ -81,7 +84,8 @@ class Console(QWidget):
         self._stream = frame.stream
         for event in frame.events:
             self._take_event(event)
-        if frame.evidence is not None:
+        # Evidence may come in one frame with the change to a keyboard of another size.
+        if frame.evidence is not None and len(frame.evidence) == len(self.evidence.labels) + 1:
             self.evidence.weigh(frame.evidence)
             self.evidence_card.note.setText(f"no key {frame.evidence[-1]:.0%}")
 
@@ -108,6 +112,11 @@ class Console(QWidget):
             self.change.show()
         elif isinstance(event, PossibleActions):
             self.controls.allow(event.actions)
+            self.notes.answer.setEnabled("answer" in event.actions)
+        elif isinstance(event, OperatorNote):
+            self.notes.show_stored(event)
+        elif isinstance(event, BlockBegins):
+            self._begin_block(event)
         elif isinstance(event, TrialStart):
             self._history.begin_trial(event.onset_sample, event.cue, event.labels)
             self.evidence.begin(event.cue, event.labels)
@@ -119,6 +128,15 @@ class Console(QWidget):
             self._history.end_trial(event.samples, event.selected)
             self._lock_on = self._lock_on.after(event)
             self.learning.setText("" if self._lock_on.overdue else str(self._lock_on))
+
+    def _begin_block(self, block: BlockBegins) -> None:
+        layout = self.figures.layouts[block.step] = block.scope.layout
+        self.condition.setText(f"Condition: {block.scope.condition}")
+        self.condition.setVisible(block.scope.condition is not None)
+        if block.task and layout != self.spectrum.keyboard:
+            self._history.trials.clear()
+            self.spectrum.keyboard = layout
+            self.evidence.use_layout(layout)
 
     def _show_health(self) -> None:
         history, info = self._history, self._setup.info
@@ -180,8 +198,10 @@ class Console(QWidget):
         header.addWidget(theme.label(setup.settings.participant[:30] or self.windowTitle(), "title"))
         header.addWidget(self.status, 1)
         header.addWidget(self.learning)
+        header.addWidget(self.condition)
         if setup.info.origin in _ORIGINS:
             header.addWidget(theme.label(_ORIGINS[setup.info.origin], "badge"))
+        self.condition.hide()
         self.call.hide()
         self.change.hide()
         self.problem.hide()
@@ -215,3 +235,4 @@ class Console(QWidget):
             tiles.addWidget(tile, share)
         column.addLayout(tiles)
         column.addWidget(self.controls)
+        column.addWidget(self.notes)

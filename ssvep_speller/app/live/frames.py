@@ -71,6 +71,7 @@ class FrameLoop:
             if frame is None:
                 self.between_flickers(_taken(pending))
                 return
+            self.display.use_layout(self.machine.layout)
             flip = self.display.show(frame.scene, partial(self.signals.at_flip, frame.marker))
             if not frame.scene.flicker:
                 answers = self.between_flickers(_taken(pending))
@@ -79,6 +80,8 @@ class FrameLoop:
                 gc.collect()
 
     def _command(self, press: KeyPress) -> Command:
+        if isinstance(press, int) or press == "delete":
+            return Command("type", text="" if press == "delete" else str(press))
         return Command("start" if press == "pause" and self.machine.paused else press)
 
 

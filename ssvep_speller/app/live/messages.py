@@ -6,12 +6,16 @@ from typing import Literal
 
 from ssvep_speller.acquisition.quality import State
 from ssvep_speller.acquisition.sources.interface import SourceInfo
+from ssvep_speller.calibration.plan import Block
+from ssvep_speller.calibration.request import ModelRequest
 from ssvep_speller.config.address import SourceAddress
 from ssvep_speller.config.schema.decoding import DecodingSettings
+from ssvep_speller.config.scope import StepScope
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.arrays import Ints
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import (
+    Answer,
     BlockEnd,
     Discard,
     KeyboardState,
@@ -21,10 +25,20 @@ from ssvep_speller.core.events import (
     Task,
     TrialRecord,
 )
-from ssvep_speller.core.stimulus import Stimulus
 from ssvep_speller.decoding.interface import Decision, FitReport
 
-Action = Literal["start", "pause", "skip_rest", "repeat_block", "exclude_channel", "include_channel", "stop"]
+Action = Literal[
+    "start",
+    "pause",
+    "skip_rest",
+    "repeat_block",
+    "exclude_channel",
+    "include_channel",
+    "stop",
+    "note",
+    "answer",
+    "type",
+]
 # What can keep the participant from the keyboard. Each has a rule in `availability.py`, and words in `wording.yaml`.
 Cause = Literal["paused", "no_eeg", "no_disk", "no_signal", "no_focus", "poor_signal", "no_response", "resting"]
 # After `Finish`: a device may take 10 s to let go, and a slow disk far longer over the samples held for it.
@@ -37,18 +51,34 @@ NOT_CLOSED = (
 
 @dataclass(frozen=True)
 class Command:
-    """A button that the operator pressed. `channel` goes with `exclude_channel` and `include_channel`."""
+    """A button that the operator pressed. `channel` goes with `exclude_channel` and `include_channel`.
+
+    `text` is a `note`, or a whole `answer`. With `type` it is a digit of an answer, or empty to delete one.
+    """
 
     action: Action
     channel: str | None = None
+    text: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class ModelRequirement:
-    """A model that the run will ask for, and the (targets,) calibration trials that there will be by then."""
+    """A model that the run will ask for in a block, and the calibration that will serve it by then.
 
-    decoding: DecodingSettings
+    Attributes:
+        trials_per_target: (targets,) of those that are not blank.
+        seconds: The length of the shortest trial.
+        passed_over: Whether the run has calibrated before, but in another condition or with another flicker.
+    """
+
+    block: Block
     trials_per_target: Ints
+    seconds: float
+    passed_over: bool
+
+    @property
+    def decoding(self) -> DecodingSettings:
+        return self.block.settings.decoding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +90,7 @@ class WorkerConfig:
         markers: `uid` of the speller's marker stream.
         source_data: As `--source-data`.
         earlier_replay: The session, if any, that calibrated on other trials of the replayed file.
+        step_channels: Each choice of channels that a step has in place of the run's.
         check_contact: Report the electrodes' `Contact` until it is accepted, before the signal check.
     """
 
@@ -74,6 +105,7 @@ class WorkerConfig:
     requirements: tuple[ModelRequirement, ...]
     console: bool
     check_contact: bool = False
+    step_channels: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -91,10 +123,13 @@ class ContactAccepted:
 
 @dataclass(frozen=True)
 class BlockBegins:
-    """`task` is None for a rest. A lost source is waited for during `reconnect_timeout` seconds, which may be inf."""
+    """`task` is None if nothing flickers. A lost source is waited for `reconnect_timeout` s, which may be inf."""
 
     task: Task | None
     reconnect_timeout: float
+    step: int
+    scope: StepScope
+    channels: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
@@ -120,8 +155,8 @@ class TrialRequest:
 class FitModel:
     """Bring the model up to date. Answered by `ModelReady`, at once if nothing has changed."""
 
-    decoding: DecodingSettings
-    stimulus: Stimulus
+    request: ModelRequest
+    step: int
 
 
 @dataclass(frozen=True)
@@ -243,6 +278,7 @@ ToWorker = (
     | KeyboardState
     | Finish
     | TrialRecord
+    | Answer
     | BlockEnd
     | Discard
     | Note

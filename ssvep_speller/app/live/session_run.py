@@ -9,11 +9,19 @@ from ssvep_speller.acquisition.simulation.source import SimulatedSource, launch
 from ssvep_speller.app.calling.caller import Caller
 from ssvep_speller.app.console.progress import TerminalProgress
 from ssvep_speller.app.live.frames import FrameLoop, RunMessage
+from ssvep_speller.app.live.logic.copying import TextPrior
 from ssvep_speller.app.live.logic.machine import SessionMachine, SessionPlan
 from ssvep_speller.app.live.logic.presenter import KeySelected
-from ssvep_speller.app.live.logic.tasks import TextPrior
 from ssvep_speller.app.live.logic.wording import describe_fit, describe_state, notice_of
-from ssvep_speller.app.live.messages import DecoderChanged, DisplayDelay, ModelReady, WorkerConfig, WorkerStarted
+from ssvep_speller.app.live.messages import (
+    BlockBegins,
+    DecoderChanged,
+    DisplayDelay,
+    ModelReady,
+    WorkerConfig,
+    WorkerStarted,
+)
+from ssvep_speller.app.live.selection_stream import SelectionStream
 from ssvep_speller.app.live.setup.preparation import PreparedRun
 from ssvep_speller.app.live.still_screens import show_failure, wait_for_worker
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
@@ -22,9 +30,8 @@ from ssvep_speller.app.spelling.text_store import TextStore
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError, SpellerError, describe
-from ssvep_speller.core.events import Discard, KeyboardState, Note, SessionDescription, TrialRecord
+from ssvep_speller.core.events import KeyboardState, Note, TrialRecord
 from ssvep_speller.language.prior import next_key_prior
-from ssvep_speller.library.description import describe_session
 from ssvep_speller.library.display_delay import onset_warnings, stored_delay
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
@@ -61,6 +68,8 @@ class SessionRun:
         self._trigger_failed = False
         self._progress = TerminalProgress(run.blocks, say)
         self._display_problem: str | None = None
+        self._selections: SelectionStream | None = None
+        self._condition: str | None = None
 
     def execute(self) -> None:
         run, library = self._run, self._library
@@ -69,10 +78,7 @@ class SessionRun:
         if self._options.headless and live and not run.settings.display.allow_unlocked:
             raise _no_lock("it is a virtual display")
         library.check_writable()
-        digest = run.replayed.digest if run.replayed else None
-        session = run.resumed or library.create(
-            self._options.task, run.settings, run.layout, protocol=run.protocol, data_digest=digest
-        )
+        session = run.session(library, self._options.task)
         status = "failed"
         try:
             with session.claim():
@@ -101,6 +107,9 @@ class SessionRun:
             trigger = open_trigger(settings.trigger)
             stack.callback(trigger.close)
             markers = MarkerOutlet(settings.lsl.name)
+            if self._spells or settings.lsl.cued_selections:
+                self._selections = SelectionStream(settings.lsl.cued_selections)
+                stack.callback(self._selections.close)
             if settings.headset.address.generated:
                 self._simulation = launch(settings.headset.address, settings, markers.source_id, run.intend, run.skip)
                 stack.callback(self._simulation.stop)
@@ -149,6 +158,8 @@ class SessionRun:
     def _measure(self, display: Display, origin: Origin) -> list[str]:
         """Measure the screen, now that the worker has loaded. Returns the names of the remarks for the status line."""
         display.measure()
+        for layout in self._run.step_layouts.values():
+            layout.check_codes(display.rate)
         problem = display.refresh.problem
         if problem is None:
             return [] if origin == "live" else [f"origin_{origin}"]
@@ -175,6 +186,7 @@ class SessionRun:
             requirements=run.requirements,
             console=self._options.console,
             check_contact=self._options.check_contact and not self._options.headless,
+            step_channels=tuple({b.channels: None for b in run.blocks if b.channels is not None}),
         )
 
     def _plan(self, stack: ExitStack, origin: Origin, remark: str) -> SessionPlan:
@@ -183,7 +195,7 @@ class SessionRun:
         for step, block in {block.step: block for block in run.blocks}.items():
             spelling = block.settings.spelling
             if block.spec.task == "copy" and spelling.language_model:
-                priors[step] = partial(next_key_prior, load_model(spelling.language, run.layout), run.layout.labels)
+                priors[step] = partial(next_key_prior, load_model(spelling.language, block.layout), block.layout.labels)
         if self._spells:
             text_store = run.text_store(self._library, origin, self._say)
             stack.callback(lambda: text_store.close(self._finished))
@@ -197,6 +209,7 @@ class SessionRun:
             priors=priors,
             first_trial=first,
             warn=warn,
+            answerable=warn or self._options.console,
             may_repeat=run.may_repeat,
             replayed=run.replayed.stimulus if run.replayed else None,
             remark=remark,
@@ -210,7 +223,7 @@ class SessionRun:
         delay = None if settings.headset.photodiode else stored_delay(self._library, settings, display.rate)
         if run.resumed and session.info.channels:
             delay = session.info.display_delay
-        self.session = session
+        self.session, mended = session, run.changed_methods
         session.update(
             status="running",
             headset=settings.headset.name or ("" if self._simulation else started.info.name),
@@ -223,15 +236,17 @@ class SessionRun:
             channels=started.channels,
             other_channels=started.info.others,
             skipped=started.skipped,
+            methods=session.info.methods | run.methods,
         )
-        worker.send(SessionDescription(session=describe_session(session)))
-        if run.progress.unfinished_trials:
-            worker.send(Discard(trials=run.progress.unfinished_trials, reason="the run was interrupted in this block"))
+        for event in run.opening_events(session):
+            worker.send(event)
+        notes = [f"The file of {name} has changed since the run was interrupted." for name in mended]
         if delay:
-            note = Note(text=f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms.")
+            notes.append(f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms.")
             worker.send(DisplayDelay(delay))
-            worker.send(note)
-            self._say(note.text)
+        for text in notes:
+            worker.send(Note(text=text))
+            self._say(text)
 
     def _take_messages(
         self, session: Session, trigger: Trigger, caller: Caller, pending: list[RunMessage]
@@ -239,7 +254,12 @@ class SessionRun:
         for item in pending:
             if isinstance(item, TrialRecord) and self._options.headless:
                 self._progress.trial_ended(item)
+            if self._selections:
+                self._selections.follow(item)
             match item:
+                case BlockBegins() if item.scope.condition != self._condition:
+                    self._condition = item.scope.condition
+                    self._say(f"Condition: {self._condition}" if self._condition else "The conditions are over.")
                 case KeySelected() if self._text_store:
                     self._text_store.selected(item.key, item.text, item.effects)
                 case TrialRecord() if self._text_store:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from ssvep_speller.core.errors import InputError, suggest
 
+_UNION_MEMBERS = ("float", "constrained-float", "constrained-int", "constrained-str")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -51,7 +52,7 @@ def validated(schema: type[SectionT], values: Any, where: str) -> SectionT:
         problem = error.errors()[0]
         parts = [str(part + 1) if isinstance(part, int) else part for part in problem["loc"]]
         # Pydantic adds the names of union members to the path; they mean nothing to the reader.
-        path = ".".join(part for part in parts if part.replace("_", "").isalnum() and part != "float")
+        path = ".".join(part for part in parts if "[" not in part and part not in _UNION_MEMBERS)
         if problem["type"] == "value_error":
             text = problem["msg"].removeprefix("Value error, ")
         elif problem["type"] == "missing":

@@ -26,7 +26,7 @@ class DisplaySettings(Section):
     gamma: float = Field(2.2, ge=0.5, le=4)
     """The screen's gamma, undone so that emitted light is sinusoidal. 1 makes pixel values sinusoidal."""
     contrast: float = Field(1.0, gt=0, le=1)
-    """Depth of the flicker. Less is gentler and evokes less."""
+    """Depth of the flicker. Less is gentler and evokes less. A step may change it."""
     key_size: float = Field(0.8, ge=0.3, le=0.95)
     """Share of its cell that a key fills."""
     font_size: float = Field(1.0, ge=0.5, le=2)
@@ -46,6 +46,8 @@ class TimingSettings(Section):
     """With `follow`, free spelling adds time while the eyes are late. `auto` does, unless you set `gaze_shift`."""
     feedback: float = Field(0.3, ge=0, le=5)
     """Seconds for which a selection is shown in copy-spelling, before the next cue."""
+    overlap: bool = False
+    """The papers' pace in copy-spelling: the next cue follows the flicker at once, and the selection is shown in it."""
     rest: float = Field(5.0, ge=0, le=3600)
     """Seconds between blocks."""
     latency: float = Field(0.14, ge=0, le=0.5)

@@ -1,4 +1,4 @@
-"""The per-trial CSV file."""
+"""The CSV files of a session: its trials, the participant's ratings and the operator's notes."""
 
 import csv
 import io
@@ -19,15 +19,30 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 def write_csv(session: Session, recording: Recording, path: Path) -> Path:
     """A row per trial, excluded ones too. docs/library.md lists the columns."""
-    results = session.results(recording.events)
-    rate, records = recording.info.sampling_rate, results.records
-    rows = [
-        _row(session, results, record, text, rate) for record, text in zip(records, whole_texts(records), strict=True)
-    ]
-    if not rows:
+    if not (rows := trial_rows(session, session.results(recording.events), recording.info.sampling_rate)):
         raise InputError("It has no trials.")
     write_rows(rows, path)
     return path
+
+
+def write_annotations(session: Session, recording: Recording, folder: Path) -> dict[str, Path]:
+    """A table of `answers` and one of `notes`, where the session has any."""
+    paths = {}
+    for name, entries in session.results(recording.events).annotations().items():
+        if entries:
+            paths[name] = folder / f"{session.id}_{name}.csv"
+            write_rows([identity_of(session) | entry for entry in entries], paths[name])
+    return paths
+
+
+def identity_of(session: Session) -> dict[str, Cell]:
+    """The columns with which each of a session's tables begins."""
+    return {"session": session.id, "participant": session.info.participant, "origin": session.origin}
+
+
+def trial_rows(session: Session, results: Results, rate: float) -> list[dict[str, Cell]]:
+    texts = whole_texts(results.records)
+    return [_row(session, results, record, text, rate) for record, text in zip(results.records, texts, strict=True)]
 
 
 def write_rows(rows: Sequence[Mapping[str, Cell]], path: Path) -> None:
@@ -43,12 +58,10 @@ def write_rows(rows: Sequence[Mapping[str, Cell]], path: Path) -> None:
 
 
 def _row(session: Session, results: Results, record: TrialRecord, typed: str, rate: float) -> dict[str, Cell]:
-    cued = None if record.cue is None else session.layout.targets[record.cue]
+    cued = None if record.cue is None else results.layout_of(record).targets[record.cue]
     decoded = record.task != "calibration"
     return {
-        "session": session.id,
-        "participant": session.info.participant,
-        "origin": session.origin,
+        **identity_of(session),
         "trial": record.trial,
         "step": record.step,
         "block": record.block,
@@ -72,6 +85,7 @@ def _row(session: Session, results: Results, record: TrialRecord, typed: str, ra
         "dropped_frames": record.dropped_frames,
         "typed": typed,
         "excluded": record.excluded,
+        "condition": record.condition,
     }
 
 

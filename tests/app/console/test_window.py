@@ -16,10 +16,11 @@ from ssvep_speller.app.console.messages import (
     TrialStart,
 )
 from ssvep_speller.app.console.window import Console
-from ssvep_speller.app.live.messages import Command, DecoderChanged, PossibleActions
+from ssvep_speller.app.live.messages import BlockBegins, Command, DecoderChanged, PossibleActions
 from ssvep_speller.config.layout_file import load_layout
+from ssvep_speller.config.scope import StepScope
 from ssvep_speller.config.settings import Settings
-from ssvep_speller.core.events import Discard, KeyboardState, TrialRecord
+from ssvep_speller.core.events import Discard, KeyboardState, OperatorNote, TrialRecord
 
 CHANNELS = ("Cz", "Pz", "PO3", "POz", "PO4", "O1", "Oz", "O2")
 LAYOUT = load_layout("grid5x8")
@@ -250,3 +251,18 @@ def test_monitor_lists_any_channels_and_has_no_buttons(operator):
     assert [table.item(last, column).text() for column in (0, 1)] == [channels[-1], "good"]
     assert float(table.item(last, 2).text()) == pytest.approx(np.sqrt(8**2 / 2 + 5**2 * 42 / 125), rel=0.15)
     assert not any(button.isVisible() for button in operator.console.buttons.values())
+
+
+def test_a_condition_brings_its_name_and_keyboard_and_the_operator_writes_notes_and_answers(qtbot):
+    operator, keypad = Operator(qtbot), load_layout("keypad12")
+    console, line = operator.console, operator.console.notes
+    operator.send(TrialStart(0, 39), samples=operator.eeg(RATE))
+    block = BlockBegins("copy", 1.0, 3, StepScope("<b>dim", keypad, "sine", 0.3), None)
+    operator.send(block, evidence=np.ones(41) / 41)
+    assert (console.condition.text(), console.evidence.labels) == ("Condition: <b>dim", keypad.labels)
+    for text, actions in (("pp 5", ()), ("5", ()), ("5", ("answer",))):
+        operator.send(PossibleActions(frozenset({"pause", *actions})), redraws=0)
+        qtbot.keyClicks(line.text, text + "\r")
+    assert operator.commands == [Command("note", text="pp 5"), Command("note", text="5"), Command("answer", text="5")]
+    operator.send(OperatorNote(text="pp 5", seconds=65.2, step=3), redraws=0)
+    assert line.stored.text() == "Stored at 1:05: pp 5"

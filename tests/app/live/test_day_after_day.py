@@ -136,9 +136,9 @@ def test_an_imported_copy_of_a_session_is_not_used_beside_it(hours_ago, owner):
 
 def test_the_first_line_of_a_resumed_run_dates_its_own_calibration():
     quick = {"decoding.method": "fbcca", "calibration.targets": 4}
-    recording = run([CALIBRATE], quick).finish().recording()
+    session = run([CALIBRATE], quick).finish()
     resumed = run([COPY], {"decoding.window": 0.5}, hours_ago=24 * 90, requests=["none"])
-    restore_calibration(resumed.model, recording)
+    restore_calibration(resumed.model, session, session.recording())
     resumed.step()
     resumed.stop()
     resumed.finish()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from ssvep_speller.app.live.logic.copying import CopyScript, TextPrior
 from ssvep_speller.app.live.logic.free_spelling import FreeSpellingScript
 from ssvep_speller.app.live.logic.presenter import (
     Frame,
@@ -15,7 +16,8 @@ from ssvep_speller.app.live.logic.presenter import (
     Stopped,
     TrialPresenter,
 )
-from ssvep_speller.app.live.logic.tasks import BlockScript, TextPrior
+from ssvep_speller.app.live.logic.questions import ask
+from ssvep_speller.app.live.logic.tasks import BlockScript
 from ssvep_speller.app.live.logic.wording import describe_block, describe_fit, notice_of
 from ssvep_speller.app.live.messages import (
     Action,
@@ -41,10 +43,12 @@ class SessionPlan:
     """What a machine runs.
 
     Attributes:
+        layout: The keyboard until a block brings its own.
         blocks: Those still to do.
         composer_for: Called as a block of free spelling begins.
         priors: By step, the language prior of copy-spelling where it is on.
         warn: Someone can see the screen and press Enter, so the seizure warning and a last alarm wait for that.
+        answerable: Someone can answer questions, on the keyboard or in the console.
         may_repeat: Whether calibration trials may be repeated for dropped frames.
         replayed: The stimulus that evoked the EEG, if that is replayed from a file.
         remark: Shown in the status line throughout.
@@ -56,6 +60,7 @@ class SessionPlan:
     priors: Mapping[int, TextPrior] = field(default_factory=dict)
     first_trial: int = 0
     warn: bool = True
+    answerable: bool = True
     may_repeat: bool = True
     replayed: Stimulus | None = None
     remark: str = ""
@@ -79,12 +84,18 @@ class SessionMachine:
         self._script = self._run()
         self._calibration_summary = ""
         self._rewound_to = 0
+        self._drawn = plan.layout
         self._scripts: dict[int, BlockScript] = {}
         self._actions: frozenset[Action] = frozenset()
 
     @property
     def paused(self) -> bool:
         return self._presenter.availability.holds("paused")
+
+    @property
+    def layout(self) -> Layout:
+        """The keyboard that the latest frame is for."""
+        return self._presenter.layout
 
     def advance(self, time: float, dropped: int, messages: Iterable[FromWorker | SendResult]) -> Frame | None:
         """Given when the last frame appeared and what has happened since, the next frame; None at the end."""
@@ -113,14 +124,14 @@ class SessionMachine:
         blocks = self._plan.blocks
         position, warned = 0, not self._plan.warn
         warning = notice_of(self._plan.wording, "warning")
-        fitted = [block for block in blocks if block.decodes] or [b for b in blocks if b.spec.task != "rest"][-1:]
+        fitted = [block for block in blocks if block.decodes] or [b for b in blocks if b.spec.flickers][-1:]
         for block in fitted[:1]:
-            self._presenter.outbox.append(PrepareModel(self._presenter.model_for(block.settings)))
+            self._presenter.outbox.append(PrepareModel(self._presenter.model_for(block)))
         while position < len(blocks):
             try:
                 self._begin(blocks[position])
                 if not warned:
-                    yield from self._presenter.notice(lambda _: warning, None, rest=False)
+                    yield from self._presenter.notice(lambda _: warning, None)
                     warned = True
                 yield from self._block(position)
                 position += 1
@@ -136,13 +147,15 @@ class SessionMachine:
         self.finished = True
         if self._plan.warn and self._presenter.availability.alarm:
             with suppress(Stopped, RepeatBlock):
-                yield from self._presenter.notice(lambda _: notice_of(self._plan.wording, "alarm"), None, rest=False)
+                yield from self._presenter.notice(lambda _: notice_of(self._plan.wording, "alarm"), None)
 
     def _begin(self, block: Block) -> None:
         headset, alone = block.settings.headset, block.spec.open_ended
         self._presenter.signal_timeout = math.inf if alone else headset.reconnect_timeout
         timeout = math.inf if alone and headset.give_up == "auto" else headset.reconnect_timeout
-        self._presenter.outbox.append(BlockBegins(None if block.spec.task == "rest" else block.spec.task, timeout))
+        task = block.spec.task if block.spec.task in ("calibration", "copy", "spell") else None
+        self._presenter.layout = block.layout if task else self.layout
+        self._presenter.outbox.append(BlockBegins(task, timeout, block.step, block.scope, block.channels))
 
     def _give_up(self, position: int, reason: str) -> Script[None]:
         """Nothing may learn from a calibration whose electrodes died, so all its block is discarded."""
@@ -153,7 +166,7 @@ class SessionMachine:
             return
         if trials := tuple(self._scripts[position].trials):
             presenter.outbox.append(Discard(trials=trials, reason="the electrodes died during this calibration"))
-            yield Frame(Scene(self._plan.layout.labels))
+            yield Frame(Scene(self.layout.labels))
         raise SpellerError(f"The calibration is refused. {reason}")
 
     def _block(self, position: int) -> Script[None]:
@@ -161,31 +174,37 @@ class SessionMachine:
         block = plan.blocks[position]
         title = describe_block(block, plan.wording)
         status = "  \N{MIDDLE DOT}  ".join(filter(None, (title, plan.remark)))
-        keyboard = Scene(plan.layout.labels, tuple(range(len(plan.layout))), status=status)
+        keyboard = Scene(self.layout.labels, tuple(range(len(self.layout))), status=status)
         if block.spec.task == "rest":
             yield from self._rest(block.spec.seconds, block.spec.text)
+        elif block.spec.task == "questions":
+            yield from ask(presenter, block, plan.answerable)
         else:
             if block.rest_before and position:
                 yield from self._rest(block.rest_before, plan.wording.text("rest_next", block=title))
             presenter.availability.enter("free" if block.spec.task == "spell" else "cued")
+            if block.layout != self._drawn:
+                # Drawing a new keyboard takes a moment, which must not come out of the first gaze shift.
+                self._drawn = block.layout
+                yield Frame(keyboard)
             if block.decodes:
-                yield from presenter.fit(block.settings, keyboard)
+                yield from presenter.fit(block, keyboard)
             presenter.outbox.append(ScreenText(status))
-            kind = FreeSpellingScript if block.spec.task == "spell" else BlockScript
-            script = self._scripts[position] = kind(presenter, plan.layout, block, status)
+            kind = {"spell": FreeSpellingScript, "copy": CopyScript}.get(block.spec.task, BlockScript)
+            script = self._scripts[position] = kind(presenter, block, status)
             if isinstance(script, FreeSpellingScript):
                 composer = plan.composer_for(block)
                 # Making it takes a moment, which must not come out of the first gaze shift.
                 yield Frame(Scene(composer.labels, composer.flickering, typed=composer.text, status=status))
                 yield from script.spell(composer)
-            elif block.spec.task == "copy":
+            elif isinstance(script, CopyScript):
                 yield from script.copy(plan.priors.get(block.step))
             else:
                 yield from script.calibrate(plan.may_repeat)
         presenter.outbox.append(BlockEnd(step=block.step, block=block.index))
-        following = next((later for later in plan.blocks[position + 1 :] if later.spec.task != "rest"), None)
+        following = next((later for later in plan.blocks[position + 1 :] if later.spec.flickers), None)
         if block.spec.task == "calibration" and (following is None or following.decodes):
-            ready = yield from presenter.fit((following or block).settings, keyboard)
+            ready = yield from presenter.fit(following or block, keyboard)
             self._calibration_summary = "\n".join(describe_fit(ready, plan.wording))
 
     def _rest(self, seconds: float | None, words: str) -> Script[None]:
@@ -198,7 +217,7 @@ class SessionMachine:
                 return rest
             return replace(rest, hint=f"{wording.text('rest_countdown', seconds=math.ceil(left))}      {rest.hint}")
 
-        yield from self._presenter.notice(notice, seconds)
+        yield from self._presenter.notice(notice, seconds, ends=("start", "skip_rest"))
 
     def _possible_actions(self) -> frozenset[Action]:
         presenter, state = self._presenter, self.state

@@ -27,8 +27,9 @@ from ssvep_speller.app.live.messages import (
     TrialSaved,
 )
 from ssvep_speller.app.spelling.composer import KeyEffects, SendResult
+from ssvep_speller.calibration.plan import Block
+from ssvep_speller.calibration.request import ModelRequest
 from ssvep_speller.config.layout import Layout
-from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import Wording
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import UNCUED_CODE, Cue, Flicker, Marker, Stop
@@ -40,6 +41,8 @@ _OUTCOME_TIMEOUT = 20.0
 _LATE_SECONDS = 2.0
 _FIT_TIMEOUT = 600.0
 _UNNOTICED_WAIT = 0.5
+# A selection's colour goes this long before the flicker, so that little of the response to that is in the window.
+_SETTLING_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,7 @@ Script = Generator[Frame, None, T]
 class TrialPresenter:
     """
     Attributes:
+        layout: The keyboard of the block under way.
         time: When the last frame appeared.
         dropped: Flicker frames dropped so far.
         refit_needed: Whether the model needs fitting before the next trial.
@@ -114,7 +118,7 @@ class TrialPresenter:
         self.requests = OperatorRequests(self.availability)
         self.lock_on = LockOn()
         self.outbox: list[ToWorker | KeySelected] = []
-        self._layout = layout
+        self.layout = layout
         self._frame_rate = frame_rate
         self._period = 1 / frame_rate
         self._replayed = replayed
@@ -139,18 +143,22 @@ class TrialPresenter:
             case Fault():
                 self.availability.set(message.cause, message.reason)
             case Command():
-                self.requests.take(message.action, self.time)
+                self.requests.take(message, self.time)
 
     @property
     def interruption(self) -> str | None:
         return self.requests.interruption
 
-    def stimulus(self, settings: Settings) -> Stimulus:
-        return self._layout.stimulus(settings.display, self._frame_rate)
+    def stimulus(self, block: Block) -> Stimulus:
+        return block.layout.stimulus(block.settings.display, self._frame_rate)
 
-    def model_for(self, settings: Settings) -> FitModel:
+    def model_for(self, block: Block) -> FitModel:
         """Replayed EEG answers the flicker of its file, not the one on the screen."""
-        return FitModel(settings.decoding, self._replayed or self.stimulus(settings))
+        stimulus, scope = self._replayed or self.stimulus(block), block.scope
+        request = ModelRequest(
+            block.settings.decoding, stimulus, scope, scope.blank, block.spec.source_data, block.channels
+        )
+        return FitModel(request, block.step)
 
     def take_trial_number(self) -> int:
         self._next_trial += 1
@@ -186,33 +194,53 @@ class TrialPresenter:
         """When a trial that is recorded now will end: it takes a frame to be `saved`, and then its feedback."""
         return self.time + max(self._period, feedback)
 
-    def notice(self, words: Callable[[float], Notice], seconds: float | None, rest: bool = True) -> Script[None]:
-        """Show words, given the seconds left, until the time is up or the operator goes on."""
+    def notice(
+        self, words: Callable[[float], Notice], seconds: float | None, ends: tuple[Action, ...] = ("start",)
+    ) -> Script[Action | None]:
+        """Show words, given the seconds left, until the time is up or one of `ends` comes, which is returned."""
         until = math.inf if seconds is None else self.time + seconds
         self.availability.enter("rest")
         self.requests.go_on, scene = None, None
-        self.ends_notice = ("start", "skip_rest") if rest else ("start",)
+        self.ends_notice = ends
         try:
             while self._due_before(until) and self.requests.go_on not in self.ends_notice:
                 if self.interruption:
-                    yield from self.checkpoint(Scene(self._layout.labels))
+                    yield from self.checkpoint(Scene(self.layout.labels))
                     scene = None
                 scene = self._announce(words(until - self.time), scene)
                 yield Frame(scene)
         finally:
             self.ends_notice = ()
+        return self.requests.go_on
 
     def present(
-        self, request: TrialRequest, scene: Scene, gaze_shift: float, feedback: float = 0.0
+        self,
+        request: TrialRequest,
+        scene: Scene,
+        gaze_shift: float,
+        feedback: float = 0.0,
+        opening: Script[Scene | None] | None = None,
     ) -> Script[PresentedTrial]:
-        """Cue and flicker. A selection marked in `scene` stays for the first `feedback` seconds of the cue."""
+        """Cue and flicker. A selection marked in `scene` stays for the first `feedback` seconds of the cue.
+
+        `opening` runs once the cue is up. It gives the scene from then on, or None to break the trial off.
+        """
         started, trial, still = self.time, request.trial, replace(scene, selected=None)
         self.outbox.append(replace(request, labels=scene.labels))
         yield Frame(scene if feedback else still, self._cue_marker(request, scene, gaze_shift))
-        yield from self.hold(scene, started + min(feedback, gaze_shift / 2) - self.time)
-        yield from self.hold(still, started + gaze_shift - self.time)
+        marked_until, given_up = started + min(feedback, gaze_shift / 2), None
+        if opening and (opened := (yield from opening)):
+            scene, still = opened, replace(opened, selected=None)
+            marked_until = min(self.time + feedback, started + gaze_shift - _SETTLING_SECONDS)
+            # New text is painted in this frame, and so never in the flicker's first.
+            yield Frame(scene if feedback else still)
+        elif opening:
+            given_up = "the trial before it had to be repeated"
+        if not given_up:
+            yield from self.hold(scene, marked_until - self.time)
+            yield from self.hold(still, started + gaze_shift - self.time)
         onset, frames, dropped = self.time, 0, self.dropped
-        if not self.interruption:
+        if not (self.interruption or given_up):
             flicker = Frame(replace(still, flicker=True))
             code = UNCUED_CODE if request.cue is None else request.cue + 1
             yield replace(flicker, marker=Flicker(trial=trial, code=code))
@@ -221,7 +249,7 @@ class TrialPresenter:
                 yield flicker
                 frames += 1
         complete = frames and (self.has_outcome(trial) or not self._due_before(onset + request.seconds))
-        broken_off = None if complete else self.interruption
+        broken_off = None if complete else self.interruption or given_up
         # Nothing else changes in this frame, so nothing can delay the end of the flicker.
         yield Frame(replace(still, cue=None), Stop(trial=trial))
         seconds = self.time - onset if frames else 0.0
@@ -264,15 +292,15 @@ class TrialPresenter:
             yield Frame(scene)
         return self._send_results.pop()
 
-    def fit(self, settings: Settings, scene: Scene) -> Script[ModelReady]:
+    def fit(self, block: Block, scene: Scene) -> Script[ModelReady]:
         self._ready, self.refit_needed = None, False
-        self.outbox.append(self.model_for(settings))
-        began = self.time
-        waiting = Scene(self._layout.labels, typed=scene.typed, notice=notice_of(self.wording, "fitting"))
+        self.outbox.append(self.model_for(block))
+        began, patience = self.time, max(_FIT_TIMEOUT, 2 * block.settings.decoding.own.fit_seconds)
+        waiting = Scene(self.layout.labels, typed=scene.typed, notice=notice_of(self.wording, "fitting"))
         while (ready := self._take_ready()) is None:
             if self.requests.stopping:
                 raise Stopped
-            if self.time > began + _FIT_TIMEOUT:
+            if self.time > began + patience:
                 raise SpellerError("Fitting the decoder took too long. Use fewer source data or another method.")
             yield Frame(waiting if self.time > began + _UNNOTICED_WAIT else scene)
         return ready
@@ -305,7 +333,7 @@ class TrialPresenter:
             return shown
         # The console has a line of its own for the state.
         self.outbox.append(ScreenText("" if self.availability.stops_flicker else f"{notice.title}. {notice.body}"))
-        return Scene(self._layout.labels, typed=typed, notice=notice, call=call)
+        return Scene(self.layout.labels, typed=typed, notice=notice, call=call)
 
     def _cue_marker(self, request: TrialRequest, scene: Scene, seconds: float) -> Cue:
         return Cue(
@@ -315,7 +343,7 @@ class TrialPresenter:
             typed=scene.typed,
             labels=scene.labels,
             flickering=scene.active,
-            frequencies=tuple(self._layout.frequencies),
-            phases=tuple(self._layout.phases),
+            frequencies=tuple(self.layout.frequencies),
+            phases=tuple(self.layout.phases),
             stimulus=scene.stimulus,
         )

@@ -1,7 +1,9 @@
 """What the operator has asked for, from the key or button until a script acts on it."""
 
 from ssvep_speller.app.live.logic.availability import Availability
-from ssvep_speller.app.live.messages import Action
+from ssvep_speller.app.live.messages import Action, Command
+
+_LONGEST_ANSWER = 6
 
 
 class OperatorRequests:
@@ -9,15 +11,17 @@ class OperatorRequests:
     Attributes:
         go_on: The action that ends a screen of words, if one has come.
         attending: Enter has ended an alarm or a pause by gaze, and the keys have yet to follow.
+        typed: The answer to a question, so far.
     """
 
     def __init__(self, availability: Availability) -> None:
         self._availability = availability
         self.stopping = self.repeating = self.attending = False
         self.go_on: Action | None = None
+        self.typed = ""
 
-    def take(self, action: Action, time: float) -> None:
-        availability = self._availability
+    def take(self, command: Command, time: float) -> None:
+        availability, action = self._availability, command.action
         paused = availability.holds("paused")
         if action == "stop":
             self.stopping = True
@@ -31,6 +35,10 @@ class OperatorRequests:
             availability.set("paused", "")
         elif action == "skip_rest":
             self.go_on = action
+        elif action == "type":
+            self.typed = (self.typed + command.text)[:_LONGEST_ANSWER] if command.text else self.typed[:-1]
+        elif action == "answer":
+            self.typed, self.go_on = command.text[:_LONGEST_ANSWER], action
         elif action == "start":
             self.attending |= availability.alarm or (availability.holds("resting") and not paused)
             self.go_on = None if availability.stops_flicker else action

@@ -1,14 +1,11 @@
-"""A block of calibration or copy-spelling as a script for the presenter, and what all blocks share."""
+"""A block of calibration as a script for the presenter, and what all blocks share."""
 
 from collections import Counter, deque
-from collections.abc import Callable
 from dataclasses import replace
 
 from ssvep_speller.app.live.logic.presenter import PresentedTrial, Script, TrialPresenter
 from ssvep_speller.app.live.messages import TrialOutcome, TrialRequest
 from ssvep_speller.calibration.plan import Block
-from ssvep_speller.config.key_commands import BACKSPACE, character
-from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Note, Task, TrialRecord, as_stored
@@ -16,12 +13,10 @@ from ssvep_speller.stimulus.scene import Scene
 
 # A cue is given up after this many spoiled trials, so that a bad electrode cannot hold a block for ever.
 # It takes three to drop a dead channel, and the fourth then goes without it.
-_ATTEMPTS = 4
+ATTEMPTS = 4
 # Likewise a text that must be right is given up after this many trials per character.
 _TRIALS_PER_CHARACTER = 6
 _SPARE_TRIALS = 10
-
-TextPrior = Callable[[str], Floats]
 
 
 def most_trials(characters: int) -> int:
@@ -31,13 +26,13 @@ def most_trials(characters: int) -> int:
 class BlockScript:
     """`trials` holds the numbers of the trials recorded so far."""
 
-    def __init__(self, presenter: TrialPresenter, layout: Layout, block: Block, status: str) -> None:
+    def __init__(self, presenter: TrialPresenter, block: Block, status: str) -> None:
         self.trials: list[int] = []
         self._presenter = presenter
-        self._layout = layout
+        self._layout = layout = block.layout
         self._block = block
         self._timing = block.settings.timing
-        stimulus = presenter.stimulus(block.settings)
+        stimulus = presenter.stimulus(block)
         self._scene = Scene(layout.labels, tuple(range(len(layout))), status=status, stimulus=stimulus)
 
     def calibrate(self, may_repeat: bool) -> Script[None]:
@@ -58,8 +53,8 @@ class BlockScript:
                 elif dropped and cue not in repeated and len(repeated) < most_repeats:
                     repeated.add(cue)
                     outcome = replace(outcome, problem=f"{shown.dropped_frames} dropped frames")
-                self._record(shown, outcome)
-                if outcome.problem and attempts[cue] < _ATTEMPTS:
+                self._record(shown, outcome, ended=shown.ended)
+                if outcome.problem and attempts[cue] < ATTEMPTS:
                     queue.append(cue)
                 elif outcome.problem:
                     self._give_up(cue, outcome.problem)
@@ -70,57 +65,17 @@ class BlockScript:
             awaited.append(
                 (cue, (yield from presenter.present(request, replace(scene, cue=cue), self._timing.gaze_shift)))
             )
-        if all(attempts[cue] >= _ATTEMPTS for cue in block.cues):
+        if all(attempts[cue] >= ATTEMPTS for cue in block.cues):
             raise SpellerError("No calibration trial could be used. Check the electrodes with `speller check`.")
 
-    def copy(self, prior_after: TextPrior | None) -> Script[None]:
-        cues, spec, labels = self._block.cues, self._block.spec, self._layout.labels
-        letters = [character(labels[cue]) for cue in cues]
-        prompt = "".join(letters) if spec.text else ""
-        typed: list[tuple[int, int]] = []  # (trial, target) of each selection that stands
-        position = spoiled = 0
-
-        def text() -> str:
-            return "".join(character(labels[target]) for _, target in typed)
-
-        def view() -> Scene:
-            line = text() if spec.feedback else ""
-            return replace(self._scene, prompt=prompt, position=position, typed=line, progress=position / len(cues))
-
-        counted = 0
-        while position < len(cues) and counted < most_trials(len(cues)):
-            yield from self._ready(view())
-            cue = labels.index(BACKSPACE) if spec.correction and len(typed) > position else cues[position]
-            before = text() if spec.correction else "".join(letters[:position])
-            request = self._request("copy", cue, prior_after(before) if prior_after else None)
-            shown = yield from self._presenter.present(request, replace(view(), cue=cue), self._timing.gaze_shift)
-            waiting = view()
-            outcome = yield from self._presenter.outcome(shown, waiting)
-            selected, undoes = outcome.decision.target if outcome.decision else None, None
-            if selected is not None and spec.correction and labels[selected] == BACKSPACE:
-                undoes = typed.pop()[0] if typed else None
-            elif selected is not None:
-                typed.append((request.trial, selected))
-            spoiled = spoiled + (not shown.broken_off) if outcome.problem else 0
-            done = not outcome.problem or spoiled >= _ATTEMPTS
-            if done and outcome.problem:
-                self._give_up(cue, outcome.problem)
-            counted, spoiled = counted + done, 0 if done else spoiled
-            position = _agreeing([target for _, target in typed], cues) if spec.correction else position + done
-            feedback = self._timing.feedback if spec.feedback and selected is not None else 0.0
-            key = None if selected is None else labels[selected]
-            self._record(shown, outcome, key=key, typed=text(), undoes=undoes, feedback=feedback)
-            yield from self._presenter.saved(request.trial, waiting)
-            yield from self._presenter.hold(replace(view(), selected=selected, wrong=selected != cue), feedback)
-
     def _give_up(self, cue: int, problem: str) -> None:
-        text = f"Key '{self._layout.labels[cue]}' is skipped after {_ATTEMPTS} spoiled trials: {problem}."
+        text = f"Key '{self._layout.labels[cue]}' is skipped after {ATTEMPTS} spoiled trials: {problem}."
         self._presenter.outbox.append(Note(text=text))
 
     def _ready(self, scene: Scene) -> Script[None]:
         yield from self._presenter.checkpoint(scene)
         while self._presenter.refit_needed:
-            yield from self._presenter.fit(self._block.settings, scene)
+            yield from self._presenter.fit(self._block, scene)
             yield from self._presenter.checkpoint(scene)
 
     def _request(self, task: Task, cue: int | None, prior: Floats | None = None) -> TrialRequest:
@@ -136,22 +91,24 @@ class BlockScript:
         key: str | None = None,
         typed: str = "",
         undoes: int | None = None,
-        feedback: float = 0.0,
+        ended: float | None = None,
         start_text: str | None = None,
         paused: bool = False,
     ) -> None:
-        request, decision = shown.request, outcome.decision
+        request, decision, scope = shown.request, outcome.decision, self._block.scope
         self.trials.append(request.trial)
         record = TrialRecord(
             trial=request.trial,
             step=self._block.step,
             block=self._block.index,
             task=request.task,
+            condition=scope.condition,
             cue=request.cue,
+            targets=len(self._layout) - len(scope.blank) if scope.blank and request.cue is not None else None,
             started=shown.started,
-            ended=shown.ended if request.task == "calibration" else self._presenter.last_frame_of(feedback),
+            ended=self._presenter.last_frame_of(0.0) if ended is None else ended,
             gaze_shift=shown.gaze_shift,
-            waveform=self._block.settings.display.waveform,
+            waveform=scope.waveform,
             flicker_seconds=shown.flicker_seconds,
             frames=shown.frames,
             dropped_frames=shown.dropped_frames,
@@ -176,8 +133,3 @@ class BlockScript:
         now = self._presenter.lock_on = before.after(record)
         if (now.locked and not before.locked) or (now.overdue and not before.overdue):
             self._presenter.outbox.append(Note(text=str(now)))
-
-
-def _agreeing(typed: list[int], cues: tuple[int, ...]) -> int:
-    """How many selections, from the first, are the cued ones."""
-    return next((i for i, (one, other) in enumerate(zip(typed, cues, strict=False)) if one != other), len(typed))

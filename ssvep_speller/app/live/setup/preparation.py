@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 from pydantic import JsonValue
@@ -12,6 +11,7 @@ from ssvep_speller.acquisition.simulation.typist import check_typable
 from ssvep_speller.app.calling.caller import Caller
 from ssvep_speller.app.live.messages import ModelRequirement
 from ssvep_speller.app.live.setup.replay import ReplayFile, open_replay, trials_played
+from ssvep_speller.app.live.setup.requirements import requirements_of
 from ssvep_speller.app.live.setup.resume import (
     Resume,
     ResumePoint,
@@ -29,6 +29,9 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import Wording, load_wording
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError
+from ssvep_speller.core.events import Discard, SessionDescription
+from ssvep_speller.decoding.registry import own_method_named
+from ssvep_speller.library.description import describe_session
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
 from ssvep_speller.library.sitting import GUEST, in_this_sitting, is_guest, when
@@ -38,6 +41,7 @@ from ssvep_speller.library.sitting import GUEST, in_this_sitting, is_guest, when
 class PreparedRun:
     """
     Attributes:
+        layout: The session's. `step_layouts` has those of the steps that show another.
         blocks: Those still to do; `plan` is all of them.
         protocol: As it is stored, with the steps in this participant's order.
         resumed: The interrupted session that this run continues.
@@ -49,6 +53,7 @@ class PreparedRun:
 
     settings: Settings
     layout: Layout
+    step_layouts: dict[int, Layout]
     wording: Wording
     plan: list[Block]
     blocks: list[Block]
@@ -64,13 +69,30 @@ class PreparedRun:
 
     @property
     def requirements(self) -> tuple[ModelRequirement, ...]:
-        """The models that will be fitted: for each decoding step, and after a calibration that ends the run."""
-        last = [block for block in self.blocks if block.spec.task != "rest"][-1:]
-        requirements = []
-        for block in {block.step: block for block in [b for b in self.blocks if b.decodes] + last}.values():
-            before = [b for b in self.plan if b.spec.task == "calibration" and b.step <= block.step]
-            requirements.append(ModelRequirement(block.settings.decoding, cue_counts(before, len(self.layout))))
-        return tuple(requirements)
+        return requirements_of(self.plan, self.blocks)
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """The SHA-256 of the file of each own method that is still to be used, by name."""
+        named = (own_method_named(each.decoding.method, each.decoding) for each in self.requirements)
+        return {method.name: method.digest() for method in named if method}
+
+    @property
+    def changed_methods(self) -> list[str]:
+        """Those whose file is not what it was before the interruption. It may well have been mended."""
+        before = self.resumed.info.methods if self.resumed else {}
+        return [name for name, digest in self.methods.items() if before.get(name, digest) != digest]
+
+    def session(self, library: Library, task: str) -> Session:
+        """The one that is resumed, or else a new one."""
+        about = {"protocol": self.protocol, "step_layouts": self.step_layouts}
+        digest = self.replayed.digest if self.replayed else None
+        return self.resumed or library.create(task, self.settings, self.layout, data_digest=digest, **about)
+
+    def opening_events(self, session: Session) -> list[SessionDescription | Discard]:
+        """What the recording begins with, or goes on with after an interruption."""
+        discard = Discard(trials=self.progress.unfinished_trials, reason="the run was interrupted in this block")
+        return [SessionDescription(session=describe_session(session)), *([discard] if discard.trials else [])]
 
     def text_store(self, library: Library, origin: Origin, say: Callable[[str], None]) -> TextStore:
         """Only a person who is really typing sends text, and only one with an ID has a draft and words."""
@@ -87,21 +109,31 @@ class PreparedRun:
         return origin == "live" and not self.settings.headset.simulated
 
 
-def prepare_run(protocol: Protocol, settings: Settings, library: Library, resume: Resume) -> PreparedRun:
+def prepare_run(
+    protocol: Protocol, settings: Settings, library: Library, resume: Resume, order: int | None = None
+) -> PreparedRun:
+    """`order` stands in for the participant's number."""
     replayed = open_replay(settings)
     settings = replayed.settings if replayed else _with_identity(settings)
     layout = replayed.layout if replayed else load_layout(settings.layout)
+    plan = make_plan(protocol, settings, layout, replayed.longest if replayed else math.inf, order)
+    shown = {block.step: block.layout for block in plan if block.spec.flickers}
+    if replayed and any(other != layout for other in shown.values()):
+        raise InputError("A replayed file has one keyboard, but a step changes the layout. Use --source simulated.")
+    if layout not in shown.values():
+        layout = min(shown.values(), key=lambda other: other.name, default=layout)
+    step_layouts = {step: other for step, other in shown.items() if other != layout}
     if settings.display.refresh_rate != "auto":
-        layout.check_codes(settings.display.refresh_rate)
-    plan = make_plan(protocol, settings, layout, replayed.longest if replayed else math.inf)
+        for other in (layout, *step_layouts.values()):
+            other.check_codes(settings.display.refresh_rate)
     stored = _stored_form(protocol, plan)
     digest = replayed.digest if replayed else None
     resumed, remark = _to_resume(interrupted_session(library, stored, settings) if resume else None, resume)
     if resumed:
-        check_resumable(resumed, settings, layout, digest)
+        check_resumable(resumed, settings, layout, step_layouts, digest)
     progress = resume_point(resumed.events()) if resumed else ResumePoint()
     blocks = [block for block in plan if (block.step, block.index) not in progress.finished]
-    intend = _intended_text(plan, settings, layout)
+    intend = _intended_text(plan, settings)
     earlier: list[Session] = []
     skip, may_repeat = [], True
     if replayed:
@@ -117,6 +149,7 @@ def prepare_run(protocol: Protocol, settings: Settings, library: Library, resume
     return PreparedRun(
         settings=settings,
         layout=layout,
+        step_layouts=step_layouts,
         wording=load_wording(settings.display.wording),
         plan=plan,
         blocks=blocks,
@@ -163,21 +196,24 @@ def _with_identity(settings: Settings) -> Settings:
 
 
 def _stored_form(protocol: Protocol, plan: list[Block]) -> dict[str, JsonValue]:
-    specs = [next(blocks).spec for _, blocks in groupby(plan, lambda block: block.step)]
     steps: list[JsonValue] = [
-        spec.model_dump(mode="json", exclude_defaults=True) | {"settings": spec.changes} for spec in specs
+        block.spec.model_dump(mode="json", exclude_defaults=True)
+        | {"settings": block.spec.changes}
+        | ({"condition": block.scope.condition} if block.scope.condition else {})
+        for block in plan
+        if block.index == 0
     ]
     return {"name": protocol.name, "seed": protocol.seed, "steps": steps}
 
 
-def _intended_text(plan: list[Block], settings: Settings, layout: Layout) -> str | None:
+def _intended_text(plan: list[Block], settings: Settings) -> str | None:
     texts = {block.spec.intend for block in plan} - {""}
     if len(texts) > 1:
         raise InputError("The steps intend different texts, but a simulated participant has one. Give one text.")
-    for text in texts:
+    for block in (block for block in plan if block.spec.intend):
         if not (settings.headset.address.generated or settings.headset.simulated):
             raise InputError(
                 "An intended text is for a simulated participant. Leave it out, or use --source simulated."
             )
-        check_typable(text, layout)
+        check_typable(block.spec.intend, block.layout)
     return next(iter(texts), None)

@@ -31,7 +31,7 @@ _FREE_TO_CHANGE = (
         "display.width",
         "display.height",
     ),
-    *("display.font", *OPERATOR_ONLY),
+    *("display.font", "decoding.own.", *OPERATOR_ONLY),
     *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout", "headset.give_up"),
 )
 
@@ -68,10 +68,12 @@ def last_active(session: Session) -> datetime:
     return session.info.created + timedelta(seconds=max(seconds, 0))
 
 
-def check_resumable(session: Session, settings: Settings, layout: Layout, digest: str | None) -> None:
+def check_resumable(
+    session: Session, settings: Settings, layout: Layout, step_layouts: dict[int, Layout], digest: str | None
+) -> None:
     changed = [name for name in settings.differences(session.settings) if not name.startswith(_FREE_TO_CHANGE)]
     same_kind = settings.headset.address.kind == session.settings.headset.address.kind
-    if session.layout != layout:
+    if (session.layout, session.info.step_layouts) != (layout, step_layouts):
         changed.append("the layout")
     if not same_kind or session.info.data_digest != digest:
         changed.append("the source")

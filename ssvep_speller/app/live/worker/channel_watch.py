@@ -29,6 +29,11 @@ class ChannelWatch:
     def begin(self, task: Task | None) -> None:
         self._task, self._channels.calibrating = task, task == "calibration"
 
+    def choose(self, channels: tuple[str, ...] | None) -> None:
+        """Follow a step's `headset.channels`, or with None the run's. Its next fit is due anyway."""
+        if self._channels.choose(channels):
+            self._changed(f"The channels to decode from are now {', '.join(self._channels.used)}.")
+
     def advance(self, count: int, read: Callable[[int, int, Sequence[str]], Floats]) -> None:
         """Look at what has come of the `count` samples since the last call."""
         channels = self._channels

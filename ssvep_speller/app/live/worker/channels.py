@@ -10,7 +10,7 @@ from dataclasses import replace
 from ssvep_speller.acquisition.quality import assess, usable_channels
 from ssvep_speller.acquisition.sources.interface import SourceInfo
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.core.channels import shared
+from ssvep_speller.core.channels import occipital, shared
 
 LOOK_SECONDS = 0.5
 _BAD_TRIALS_TO_DROP = 2
@@ -37,6 +37,8 @@ class DecodedChannels:
         self.problem: str | None = None
         self.calibrating = False
         self._info = info
+        self._of_the_run = self.chosen
+        self._not_used = set(left_out)
         self._worked = set(used)
         self._bad_trials: Counter[str] = Counter()
         self._failures: Counter[str] = Counter()
@@ -47,12 +49,31 @@ class DecodedChannels:
     def left_out(self) -> tuple[str, ...]:
         return tuple(name for name in self.chosen if name not in self.used)
 
+    def usable(self, wanted: tuple[str, ...] | None) -> tuple[str, ...]:
+        """What `used` would be after `choose`."""
+        if (chosen := self._named(wanted)) == self.chosen:
+            return self.used
+        bad = self._not_used.difference(self.chosen).union(self.left_out)
+        return tuple(name for name in chosen if name not in bad) or chosen
+
+    def choose(self, wanted: tuple[str, ...] | None) -> bool:
+        """Go on with these `headset.channels`, or with None the run's. Any that was left out stays so. True if new."""
+        if (chosen := self._named(wanted)) == self.chosen:
+            return False
+        used = self.usable(wanted)
+        self._not_used = self._not_used.difference(self.chosen).union(self.left_out)
+        self.chosen, self.used = chosen, used
+        self._worked.update(used)
+        self._bad_trials.clear()
+        self._sound_seconds = {name: self._sound_seconds.get(name, LOOK_SECONDS) for name in chosen}
+        return True
+
     def leave_out(self, channel: str, for_good: bool) -> str | None:
         """The channel's own name, or None if nothing changed. The last channel stays."""
         dropped = shared(self.used, [channel]) if len(self.used) > 1 else ()
         self.used = tuple(name for name in self.used if name not in dropped)
         if for_good:
-            self.excluded = shared(self.left_out, [*self.excluded, channel])
+            self.excluded += tuple(name for name in shared(self.left_out, [channel]) if name not in self.excluded)
         else:
             self._failures.update(dropped)
             self._sound_seconds |= dict.fromkeys(dropped, 0.0)
@@ -108,6 +129,11 @@ class DecodedChannels:
     @property
     def all_used_are_dead(self) -> bool:
         return not any(self._sound_seconds[name] for name in self.used)
+
+    def _named(self, wanted: tuple[str, ...] | None) -> tuple[str, ...]:
+        if wanted is None:
+            return self._of_the_run
+        return occipital(self._info.channels if wanted else self._info.electrodes, wanted)
 
     def _has_recovered(self, name: str) -> bool:
         # With nothing else to decode from, even a loose electrode is welcome.

@@ -15,7 +15,6 @@ from ssvep_speller.app.live.messages import (
     DisplayDelay,
     FitModel,
     FromWorker,
-    ModelReady,
     PossibleActions,
     PrepareModel,
     ScreenText,
@@ -26,26 +25,25 @@ from ssvep_speller.app.live.messages import (
 )
 from ssvep_speller.app.live.worker.channel_watch import ChannelWatch
 from ssvep_speller.app.live.worker.channels import DecodedChannels
+from ssvep_speller.app.live.worker.fits import Fitted, ModelFits
 from ssvep_speller.calibration.plan import SPARE_SECONDS
 from ssvep_speller.calibration.rerun import as_learned
 from ssvep_speller.calibration.session_model import SessionModel
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.epochs import Epochs
 from ssvep_speller.core.events import (
+    Answer,
     BlockEnd,
     Discard,
     Event,
-    Fit,
     Flicker,
     KeyboardState,
     Note,
+    OperatorNote,
     SessionDescription,
     TrialRecord,
 )
 from ssvep_speller.decoding.gaze import Gaze
-from ssvep_speller.decoding.selector import Selector
-from ssvep_speller.library.decoder_version import decoder_version
-from ssvep_speller.library.source_trials import split_name
 
 _ONSET_SECONDS = 0.2  # After its marker; by then samples must be read at once, whatever the latency.
 _SPOILED = "samples were lost or railed"
@@ -74,16 +72,7 @@ class ConsoleFeed(Protocol):
     def trials_discarded(self, discard: Discard) -> None: ...
     def decoding_from(self, channels: Sequence[str], excluded: Sequence[str]) -> None: ...
     def status(self, text: str) -> None: ...
-    def tell(self, event: KeyboardState | PossibleActions | DecoderChanged) -> None: ...
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """The result of a fit in the background. The logic takes it into use in `handle`, on its own thread."""
-
-    selector: Selector
-    ready: ModelReady
-    continues: bool
+    def tell(self, event: KeyboardState | PossibleActions | DecoderChanged | BlockBegins | OperatorNote) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -139,7 +128,8 @@ class WorkerLogic:
         self._awaited: dict[int, _AwaitedTrial] = {}
         self._gazes: dict[int, Gaze | None] = {}  # Of the trials that are decided but not yet recorded.
         self._markers: dict[int, tuple[float, int]] = {}
-        self._fitted: tuple[FitModel, tuple[str, ...], int] | None = None
+        self._fits = ModelFits(model, self._channels, outputs.record, self._tell)
+        self._block: BlockBegins | None = None
 
     def handle(self, message: ToWorker | Fitted) -> None:
         console = self._outputs.console
@@ -147,15 +137,17 @@ class WorkerLogic:
             case DisplayDelay():
                 self._delay = round(message.seconds * self._info.sampling_rate)
             case BlockBegins():
-                self._watch.begin(message.task)
+                self._begin(message)
             case TrialRequest():
                 self._awaited[message.trial] = _AwaitedTrial(message)
             case PrepareModel():
-                self._prepare(message.fit)
+                self._outputs.in_background(self._fits.preparation(message.fit, self._outputs.prepared))
             case FitModel():
-                self._fit(message)
+                self._watch.choose(message.request.channels)
+                self._watch.take_back()
+                self._outputs.in_background(self._fits.job(message))
             case Fitted():
-                self._model.sequence.use(message.selector, message.continues)
+                self._model.use(message.selector, message.scope, message.continues)
                 self._outputs.send(replace(message.ready, report=message.selector.report))
             case TrialRecord():
                 self._outputs.record(message)
@@ -168,7 +160,7 @@ class WorkerLogic:
                 self._model.discard(message.trials)
                 if console:
                     console.trials_discarded(message)
-            case BlockEnd() | Note() | SessionDescription():
+            case BlockEnd() | Note() | SessionDescription() | Answer():
                 self._outputs.record(message)
             case KeyboardState():
                 self._outputs.record(message)
@@ -210,6 +202,23 @@ class WorkerLogic:
     def include(self, channel: str) -> None:
         """Undo the operator's exclusion."""
         self._watch.include(channel)
+
+    def note(self, text: str) -> None:
+        """Record what the operator has written."""
+        step, condition = (self._block.step, self._block.scope.condition) if self._block else (0, None)
+        seconds = round(self._samples.count / self._info.sampling_rate, 3)
+        note = OperatorNote(text=text, seconds=seconds, step=step, condition=condition)
+        self._outputs.record(note)
+        if self._outputs.console:
+            self._outputs.console.tell(note)
+
+    def _begin(self, block: BlockBegins) -> None:
+        self._block, self._model.scopes[block.step] = block, block.scope
+        if block.task:
+            self._watch.choose(block.channels)
+        self._watch.begin(block.task)
+        if self._outputs.console:
+            self._outputs.console.tell(block)
 
     def _tell(self, text: str) -> None:
         self._outputs.record(Note(text=text))
@@ -295,47 +304,3 @@ class WorkerLogic:
         self._outputs.send(change)
         if self._outputs.console:
             self._outputs.console.tell(change)
-
-    def _check_stored_calibration(self, fit: FitModel) -> None:
-        """Only now is the flicker known."""
-        if self._model.set_calibration_aside(fit.stimulus):
-            self._tell("The stored calibration was made with another flicker, so it serves only as source data.")
-
-    def _prepare(self, fit: FitModel) -> None:
-        self._check_stored_calibration(fit)
-        trainer = self._model.trainer(fit.decoding, self._channels.used, fit.stimulus)
-        calibration = self._model.calibration()
-        self._outputs.in_background(lambda: self._outputs.prepared(calibration, trainer().used))
-
-    def _fit(self, fit: FitModel) -> None:
-        decoding, stimulus = fit.decoding, fit.stimulus
-        self._check_stored_calibration(fit)
-        self._watch.take_back()
-        model, channels, left_out = self._model, self._channels.used, self._channels.left_out
-        fresh = self._fitted != (fit, channels, model.version)
-        continues = fresh and self._fitted is not None and self._fitted[::2] == (fit, model.version)
-        self._fitted = fit, channels, model.version
-        trainer = model.trainer(decoding, channels, stimulus)
-        calibration = model.calibration(stimulus.waveform) if fresh else None
-        stored = None if model.stored_calibration is None else model.stored_calibration.name
-        current = None if fresh else self._model.sequence.selector
-        if fresh:
-            self._outputs.record(
-                Fit(
-                    decoding=decoding.model_dump(mode="json"),
-                    channels=channels,
-                    source_data=model.source_names,
-                    calibration=stored,
-                    stimulus=stimulus,
-                    version=decoder_version(),
-                    continues=continues,
-                )
-            )
-
-        def job() -> Fitted:
-            selector = current or trainer().fit(calibration)
-            used, skipped = tuple(trainer().used), tuple(trainer().skipped)
-            used += () if stored is None else (split_name(stored)[0],)
-            return Fitted(selector, ModelReady(selector.report, fresh, channels, left_out, used, skipped), continues)
-
-        self._outputs.in_background(job)

@@ -37,7 +37,8 @@ from ssvep_speller.app.live.messages import (
     WorkerFailed,
     WorkerStarted,
 )
-from ssvep_speller.app.live.worker.logic import Fitted, WorkerLogic, WorkerOutputs
+from ssvep_speller.app.live.worker.fits import Fitted
+from ssvep_speller.app.live.worker.logic import WorkerLogic, WorkerOutputs
 from ssvep_speller.app.live.worker.stored_data import describe_stored, stored_data
 from ssvep_speller.app.live.worker.watch import ConnectionWatch
 from ssvep_speller.calibration.rerun import restore_calibration
@@ -122,9 +123,9 @@ class _Worker:
         if earlier is not None and self._session.info.channels:
             mains = self._session.info.mains
         setup = session_setup(settings, self._session.layout, info.channels, info.sampling_rate, mains)
-        model = SessionModel(setup, source_data.epochs, source_data.calibration)
+        model = SessionModel(setup, source_data.epochs, source_data.calibration, source_data.of_steps)
         if earlier is not None:
-            restore_calibration(model, earlier)
+            restore_calibration(model, self._session, earlier)
             earlier = None
         console = None
         if config.console:
@@ -166,6 +167,8 @@ class _Worker:
                     logic.leave_out(channel, "excluded by the operator")
                 case Command(action="include_channel", channel=str(channel)):
                     logic.include(channel)
+                case Command(action="note"):
+                    logic.note(message.text)
                 case Command() | ConsoleHasFocus():
                     self._send(message)
                 case BlockBegins():
@@ -230,12 +233,18 @@ class _Worker:
         return True
 
     def _check_signal(self, acquirer: Acquirer, recorder: Recorder, info: SourceInfo) -> SignalCheck:
-        check = check_signal(acquirer, info, self._config.settings.headset, _CHECK_SECONDS)
-        if not check.usable:
-            raise SpellerError(f"No channel carries EEG. {' '.join(check.warnings)} `speller check` shows more.")
-        for text in check.warnings or [f"Signal check: all {len(check.chosen)} channels are good."]:
+        """That of the run's channels. Those of its steps must pass too."""
+        headset = self._config.settings.headset
+        choices = [headset.model_copy(update={"channels": channels}) for channels in self._config.step_channels]
+        checks = [check_signal(acquirer, info, choice, _CHECK_SECONDS) for choice in (headset, *choices)]
+        for check in checks:
+            if not check.usable:
+                raise SpellerError(f"No channel carries EEG. {' '.join(check.warnings)} `speller check` shows more.")
+        warnings = dict.fromkeys(text for check in checks for text in check.warnings)
+        chosen = {name for check in checks for name in check.chosen}
+        for text in warnings or [f"Signal check: all {len(chosen)} channels are good."]:
             self._tell(recorder, text)
-        return check
+        return checks[0]
 
     def _tell(self, recorder: Recorder, text: str) -> None:
         recorder.write_event(lsl.now(), Note(text=text))

@@ -27,7 +27,7 @@ from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.errors import SpellerError
-from ssvep_speller.core.events import BlockEnd, Cue, Discard, Flicker, Stop, TrialRecord, trial_records
+from ssvep_speller.core.events import Answer, BlockEnd, Cue, Discard, Flicker, Stop, TrialRecord, trial_records
 from ssvep_speller.decoding.interface import Decision, FitReport
 from ssvep_speller.library.transcript import Transcript
 
@@ -244,6 +244,41 @@ def test_stopping_is_the_proper_end_of_free_spelling_only(steps, finished):
     assert driver.finish().machine.finished == finished
 
 
+OVERLAP = {"timing.overlap": True, "decoding.window": 0.5}
+
+
+def test_with_overlap_each_selection_is_shown_in_the_next_cue_and_never_in_a_flicker():
+    driver = Driver([{"task": "copy", "text": "ABC"}], OVERLAP).finish()
+    a, b, c = (record.cue for record in driver.counted)
+    assert [record.ended - record.started for record in driver.counted] == pytest.approx([1.0] * 3)
+    marked = [frame.scene for frame in driver.frames if frame.scene.selected is not None]
+    assert changes_of((scene.selected, scene.cue) for scene in marked) == [(a, b), (b, c), (c, None)]
+    assert not any(scene.flicker for scene in marked)
+
+
+def test_with_overlap_a_spoiled_trial_is_repeated_before_the_text_goes_on():
+    driver = Driver([{"task": "copy", "text": "AB"}], OVERLAP)
+    driver.problem = "railed"
+    driver.until_flicker()
+    driver.problem = None
+    assert [record.typed for record in driver.finish().counted] == ["A", "AB"]
+    assert [record.frames for record in trial_records(driver.events)] == [30, 0, 30, 30]
+
+
+def test_questions_take_only_answers_on_their_scale():
+    questions = {"a": "First?", "b": {"text": "Second?", "low": 0, "high": 100}, "c": "Third?"}
+    driver = Driver([{"task": "questions", "questions": questions}])
+    assert driver.step().scene.notice.title == "First?"
+    for wrong in ([Command("start")], [Command("type", text="8"), Command("start")], [Command("answer", text="²")]):
+        assert "whole number from 1 to 7" in driver.step(*wrong).scene.notice.body
+    driver.step(Command("answer", text="7"))
+    assert "answer: 10" in driver.step(*(Command("type", text=key) for key in ("1", "5", "", "0"))).scene.notice.body
+    driver.step(Command("start"))
+    assert (driver.step(Command("skip_rest")), driver.machine.finished) == (None, True)
+    answers = [(said.question, said.value) for said in driver.said if isinstance(said, Answer)]
+    assert answers == [("a", 7), ("b", 10), ("c", None)]
+
+
 UPSETS = [
     Command("pause"),
     Command("start"),
@@ -254,9 +289,10 @@ UPSETS = [
 ]
 
 
-@given(st.lists(st.tuples(st.integers(0, 90), st.sampled_from(UPSETS)), max_size=20))
-def test_whatever_happens_every_cue_is_counted_once(upsets):
-    driver = Driver([CALIBRATE, {"task": "rest", "seconds": 0.5}, {"task": "copy", "text": "HI", "blocks": 2}])
+@given(st.lists(st.tuples(st.integers(0, 90), st.sampled_from(UPSETS)), max_size=20), st.booleans())
+def test_whatever_happens_every_cue_is_counted_once(upsets, overlap):
+    steps = [CALIBRATE, {"task": "rest", "seconds": 0.5}, {"task": "copy", "text": "HI", "blocks": 2}]
+    driver = Driver(steps, {"timing.overlap": overlap})
     for frames, message in upsets:
         for _ in range(frames):
             driver.step()
