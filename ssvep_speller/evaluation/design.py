@@ -9,7 +9,7 @@ from ssvep_speller.config.schema.decoding import method_name
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.core.epochs import Electrode
 from ssvep_speller.core.errors import InputError
-from ssvep_speller.decoding.registry import preparer_for
+from ssvep_speller.decoding.registry import loaded_own, preparer_for
 
 LeaveOut = Literal["blocks", "people", "sessions"]
 Window = float | Literal["dynamic"]
@@ -83,6 +83,15 @@ class Design:
         return self.settings.changed({"decoding": changes, **dict(condition.changes)})
 
 
+def name_methods(methods: Sequence[str], settings: Settings) -> tuple[list[str], Settings]:
+    """The names of methods as the operator typed them, and settings that know those which were given as code."""
+    names = []
+    for text in _split(methods):
+        settings = settings.changed_by_operator({"decoding.method": text}, "--method")
+        names.append(settings.decoding.method)
+    return names, settings
+
+
 def grid(
     methods: Sequence[str],
     windows: Sequence[str],
@@ -93,7 +102,8 @@ def grid(
     """Every combination of values as they were typed: each may be a list with commas. The settings fill gaps."""
     names = [method_name(name) for name in _split(methods)] or [settings.decoding.method]
     for name in names:
-        preparer_for(name)
+        preparer_for(name, settings.decoding)
+        loaded_own(name, settings.decoding)
     seconds = [settings.changed({"decoding.window": text}, "--window").decoding.window for text in _split(windows)]
     if wrong := [text for text in _split(blocks) if not (text.isdecimal() and len(text) < 6)]:
         raise InputError(f"--blocks {wrong[0]}: give whole numbers of calibration blocks, such as 0,1,2.")

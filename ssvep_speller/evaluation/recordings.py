@@ -1,8 +1,11 @@
 """Finding and loading the recordings of an evaluation."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +38,9 @@ def load_recordings(
     places = [place for request in requests for place in _find(request, library)]
     recordings: list[Epochs] = []
     known = TrialIndex()
-    for place in places if requests else _real_if_any(library.sessions()):
-        name = str(place) if isinstance(place, Path) else place.id
+    for name, read in chain.from_iterable(map(_parts, places if requests else _real_if_any(library.sessions()))):
         try:
-            epochs = _cued(load_epochs(place) if isinstance(place, Path) else place.epochs(), name)
+            epochs = _cued(read(), name)
             epochs = epochs.pick(choose(epochs))
             # Each will be decoded, and may be any other's source data.
             left_out: list[str] = []
@@ -91,6 +93,43 @@ def _find(request: str, library: Library) -> Iterator[Path | Session]:
             f"'{request}' is no epochs file, no folder of them, and no session or participant in {library.root}. "
             "Check the path, or see `speller sessions`."
         )
+
+
+def _parts(place: Path | Session) -> Iterator[tuple[str, Callable[[], Epochs | None]]]:
+    """Each recording's name, and how to read it. Steps that could not share a calibration are recordings apart."""
+    if isinstance(place, Path):
+        yield str(place), partial(load_epochs, place)
+        return
+    try:
+        scopes = place.scopes
+    except SpellerError:
+        scopes = []  # Reading it says what is wrong.
+    flickers = defaultdict(list)
+    for step, (scope, entry) in enumerate(zip(scopes, place.steps, strict=False)):
+        if entry.get("task") in ("calibration", "copy"):
+            flickers[scope.layout, scope.contrast, any(s.condition for s in scopes) and scope.waveform].append(step)
+    if not flickers or (len(flickers) == 1 and not any(scope.blank for scope in scopes)):
+        yield place.id, place.epochs
+        return
+    for steps in flickers.values():
+        names = dict.fromkeys(scopes[step].condition or f"step {step + 1}" for step in steps)
+        name = f"{place.id} ({', '.join(names)})" if len(flickers) > 1 else place.id
+        yield name, partial(_steps_of, place, steps, scopes[steps[0]].blank)
+
+
+def _steps_of(session: Session, steps: Sequence[int], blank: Sequence[int]) -> Epochs | None:
+    """Without the blank keys that were never cued, which no method could be calibrated for."""
+    epochs = session.read_trials(lambda records: [record for record in session.cued(records) if record.step in steps])
+    if epochs is None or epochs.labels is None:
+        return None
+    kept = np.setdiff1d(np.arange(len(epochs.frequencies)), np.setdiff1d(blank, epochs.labels)).astype(int)
+    return replace(
+        epochs,
+        labels=np.searchsorted(kept, epochs.labels),
+        frequencies=epochs.frequencies[kept],
+        phases=epochs.phases[kept],
+        heights=None if epochs.heights is None else epochs.heights[kept],
+    )
 
 
 def _real_if_any(sessions: Sequence[Session]) -> Sequence[Session]:

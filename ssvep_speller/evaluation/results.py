@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean, stdev
 
 from ssvep_speller.core.itr import bits_per_minute
 from ssvep_speller.evaluation.design import Condition, Design
+from ssvep_speller.evaluation.statistics import ByPerson, Comparison, compare, estimate
 
+_FACTORS = ("method", "window", "blocks")
 _MISSING = {
     "blocks": "recording",
     "people": "recording with those of another participant beside it",
@@ -48,10 +51,11 @@ class Score:
 
 @dataclass(frozen=True)
 class Mean:
-    """A mean over people, and its standard error if there are at least two."""
+    """A mean over people, and if there are at least two, its standard error and 95 % interval."""
 
     value: float
     error: float | None
+    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,35 @@ class EvaluationResults:
     gaze_shift: float
     simulated: bool
 
+    @cached_property
+    def comparison(self) -> Comparison:
+        """Of the methods, windows and numbers of blocks. If all vary, each number of blocks is tested apart."""
+        conditions = [row.condition for row in self.rows if row.people]
+        levels = {
+            c: (c.title, c.window if c.window == "dynamic" else f"{c.window:g} s", _blocks(c)) for c in conditions
+        }
+        varied = [k for k, column in enumerate(zip(*levels.values(), strict=True)) if len(set(column)) > 1]
+        families = defaultdict(list)
+        for condition in conditions:
+            families[_blocks(condition) if len(varied) == len(_FACTORS) else ""].append(condition)
+        measures: dict[str, Callable[[Score], float]] = {
+            "accuracy": lambda s: s.accuracy,
+            "itr": lambda s: s.itr(self.gaze_shift),
+        }
+        found = Comparison()
+        for name, measure in measures.items():
+            for family, members in families.items():
+                cells = {
+                    tuple(levels[member][k] for k in varied): _by_person(
+                        [s for s in self.scores if s.condition == member], measure
+                    )
+                    for member in members
+                }
+                tests = compare(name, cells, [_FACTORS[k] for k in varied])
+                effects = (replace(one, effect=f"{one.effect} with {family}") if family else one for one in tests.anova)
+                found += replace(tests, anova=tuple(effects))
+        return found
+
     def to_json(self) -> dict[str, object]:
         rows = [
             {
@@ -84,7 +117,9 @@ class EvaluationResults:
                 "people": row.people,
                 "trials": row.trials,
                 "accuracy": row.accuracy and row.accuracy.value,
+                "accuracy_interval": row.accuracy and row.accuracy.interval,
                 "itr": row.itr and row.itr.value,
+                "itr_interval": row.itr and row.itr.interval,
                 "mean_window": row.window and row.window.value,
                 "published_accuracy": row.condition.published.accuracy,
                 "published_itr": row.condition.published.itr,
@@ -92,7 +127,7 @@ class EvaluationResults:
             }
             for row in self.rows
         ]
-        return {"results": rows, "simulated": self.simulated}
+        return {"results": rows, "simulated": self.simulated, "statistics": self.comparison.to_json()}
 
 
 def summarise(design: Design, scores: Sequence[Score], simulated: bool) -> EvaluationResults:
@@ -124,11 +159,21 @@ def _nothing_fits(condition: Condition) -> str:
     return f"There is no suitable {_MISSING[condition.leave_out]}. {remedy}"
 
 
-def _mean(scores: Sequence[Score], measure: Callable[[Score], float]) -> Mean | None:
+def _blocks(condition: Condition) -> str:
+    return f"{condition.blocks} block{'s' * (condition.blocks != 1)}"
+
+
+def _by_person(scores: Sequence[Score], measure: Callable[[Score], float]) -> ByPerson:
     by_person = defaultdict(list)
     for score in scores:
         by_person[score.participant].append(measure(score))
-    values = [fmean(own) for own in by_person.values()]
-    if not values:
+    return {person: fmean(own) for person, own in by_person.items()}
+
+
+def _mean(scores: Sequence[Score], measure: Callable[[Score], float]) -> Mean | None:
+    if not (values := list(_by_person(scores, measure).values())):
         return None
-    return Mean(fmean(values), stdev(values) / math.sqrt(len(values)) if len(values) > 1 else None)
+    found = estimate(values)
+    if found.low is None or found.high is None:
+        return Mean(fmean(values), None)
+    return Mean(fmean(values), stdev(values) / math.sqrt(len(values)), (found.low, found.high))

@@ -1,5 +1,7 @@
+import shutil
 import socket
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,10 +67,19 @@ def test_each_person_counts_once():
     assert (row.people, row.accuracy.value, row.accuracy.error) == (2, pytest.approx(0.7), pytest.approx(0.2))
 
 
-def test_cluster_gives_the_same_scores(cohort):
+def test_cluster_gives_the_same_scores(cohort, tmp_path):
     from distributed import LocalCluster
 
-    plan = design(Condition("lst-etrca", 0.4, 2, "people"), Condition("etrca", 0.4, 0, "sessions"), folds=1)
+    # The workers need not be able to read an own method's file.
+    file = Path(shutil.copy(Path(__file__).parents[2] / "examples" / "own_method.py", tmp_path))
+    knowing = Settings().changed_by_operator({"methods.mine": f"{file}:Templates"}, "test")
+    file.unlink()
+    conditions = (
+        Condition("lst-etrca", 0.4, 2, "people"),
+        Condition("etrca", 0.4, 0, "sessions"),
+        Condition("mine", 0.4, 2),
+    )
+    plan = Design(conditions, knowing, folds=1)
     local = evaluate(cohort[:3], plan)
     options = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "protocol": "tcp://", "scheduler_port": 0}
     with LocalCluster(
@@ -79,7 +90,7 @@ def test_cluster_gives_the_same_scores(cohort):
     ) as cluster:
         remote = evaluate(cohort[:3], plan, scheduler=cluster.scheduler_address)
         assert cluster.workers[0].state.executed_count >= 5
-    assert [row.people for row in local.rows] == [2, 1]
+    assert [row.people for row in local.rows] == [2, 1, 2]
     assert remote == local
 
 

@@ -7,6 +7,7 @@ from rich import box
 from rich.table import Table
 
 from ssvep_speller.app.cli.output import Output
+from ssvep_speller.app.cli.statistics_output import comparison_lines
 from ssvep_speller.evaluation.results import EvaluationResults, Mean, Row
 from ssvep_speller.formats.exporters.table import Cell, write_rows
 
@@ -38,7 +39,7 @@ def show_results(results: EvaluationResults, output: Output) -> None:
         f"\n{'Simulated EEG. ' * results.simulated}Means over people, with standard errors. "
         f"ITR counts the window and a gaze shift of {results.gaze_shift:g} s."
     )
-    for line in _notes(results):
+    for line in (*comparison_lines(results.comparison), *_notes(results)):
         output.show(line)
 
 
@@ -64,6 +65,18 @@ def save_results(results: EvaluationResults, folder: Path) -> list[Path]:
     ]
     write_rows(rows, folder / "results.csv")
     return [folder / "results.csv", *save_plots(results, folder)]
+
+
+def save_tests(results: EvaluationResults, folder: Path) -> list[Path]:
+    """Write `anova.csv` and `pairs.csv`. One without rows is not written, nor left from an earlier time."""
+    tests, paths = results.comparison.to_json(), []
+    for name in ("anova", "pairs"):
+        if tests[name]:
+            paths.append(folder / f"{name}.csv")
+            write_rows([row | {"simulated": int(results.simulated)} for row in tests[name]], paths[-1])
+        else:
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+    return paths
 
 
 def _notes(results: EvaluationResults) -> list[str]:

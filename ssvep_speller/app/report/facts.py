@@ -16,13 +16,16 @@ def facts_of(session: Session, recording: Recording | None) -> list[tuple[str, s
     info = session.info
     origin = "imported" if info.imported and not session.simulated else _ORIGINS[session.origin]
     electrodes = "" if info.electrode == "unknown" else f"{info.electrode} electrodes"
+    layouts = dict.fromkeys([session.layout, *info.step_layouts.values()])
     facts = {
         "Session": session.id,
         "Participant": info.participant or "not named",
         "Started": f"{info.created:%Y-%m-%d %H:%M %z}",
         "Task": f"{info.task} ({session.status})",
         "Protocol": str((info.protocol or {}).get("name") or ""),
-        "Layout": f"{session.layout.name}, {len(session.layout)} targets",
+        "Conditions": ", ".join(dict.fromkeys(scope.condition for scope in session.scopes if scope.condition)),
+        "Layout": "; ".join(f"{layout.name}, {len(layout)} targets" for layout in layouts),
+        "Own methods": "; ".join(f"{name}, SHA-256 {digest[:12]}" for name, digest in info.methods.items()),
         "EEG": origin,
         "Headset": ", ".join(filter(None, (info.headset, electrodes))),
         "Display": f"used although it failed the refresh test: {info.display_problem}" if info.display_problem else "",

@@ -27,7 +27,7 @@ def write_report(session: Session, path: Path | None = None) -> Path:
     events = recording.events if recording else []
     results = session.results(events)
     fits = [event for event in events if isinstance(event, Fit)]
-    return _write(
+    return write_page(
         "session.html",
         path or session.folder / "report.html",
         session=session,
@@ -46,7 +46,7 @@ def write_report(session: Session, path: Path | None = None) -> Path:
 def write_progress(library: Library, participant: str, path: Path | None = None) -> Path:
     """Write a participant's progress across days, by default into their folder, and return where it is."""
     library.check_known(participant)
-    return _write(
+    return write_page(
         "progress.html",
         path or library.participant_folder(participant) / "progress.html",
         participant=participant,
@@ -54,7 +54,8 @@ def write_progress(library: Library, participant: str, path: Path | None = None)
     )
 
 
-def _write(template: str, path: Path, **values: Any) -> Path:
+def write_page(template: str, path: Path, **values: Any) -> Path:
+    """Fill a template, and return where the page is."""
     page = _environment().get_template(template).render(values)
     try:
         with replacing(path) as file:

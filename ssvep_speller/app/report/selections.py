@@ -39,12 +39,9 @@ def key_scores(results: Results) -> list[KeyScore]:
 
 def confusions(results: Results) -> list[Confusion]:
     """Every kind of mistake, the most frequent first."""
-    targets = results.layout.targets
-    pairs = Counter((r.cue, r.selected) for r in results.scored if r.cue is not None and r.selected != r.cue)
-    return [
-        Confusion(targets[cue], None if selected is None else targets[selected], count)
-        for (cue, selected), count in pairs.most_common()
-    ]
+    wrong = [(results.layout_of(r).targets, r.cue or 0, r.selected) for r in results.scored if r.selected != r.cue]
+    pairs = Counter((keys[cue], None if selected is None else keys[selected]) for keys, cue, selected in wrong)
+    return [Confusion(cued, selected, count) for (cued, selected), count in pairs.most_common()]
 
 
 def selection_times(results: Results) -> Chart | None:

@@ -88,7 +88,7 @@ def spectra_of(session: Session, recording: Recording, records: tuple[TrialRecor
         eeg = fill_trial(eeg, rate)
         if eeg.shape[1] >= _SHORTEST_SECONDS * rate and np.isfinite(eeg).all() and np.ptp(eeg, axis=1).any():
             decibels.append(_decibels(eeg[np.ptp(eeg, axis=1) > 0].astype(float), rate, size))
-            flicker.append(session.layout.frequencies[target])
+            flicker.append(session.layout_of(record.step).frequencies[target])
     if not decibels:
         return None
     return Spectra(np.fft.rfftfreq(size, 1 / rate), np.array(decibels), np.array(flicker), names)

@@ -24,7 +24,9 @@ def evaluate(
             help="Epochs files, folders of them, sessions or participants. The whole library by default.",
         ),
     ] = None,
-    method: Annotated[list[str] | None, Option(metavar="NAME,...", help="Methods; auto by default.")] = None,
+    method: Annotated[
+        list[str] | None, Option(metavar="NAME,...", help="Methods; auto by default. FILE.py:NAME is your own.")
+    ] = None,
     window: Annotated[
         list[str] | None, Option(metavar="SECONDS|dynamic,...", help="Windows; dynamic by default.")
     ] = None,
@@ -50,7 +52,7 @@ def evaluate(
     sources: Annotated[int | None, Option(min=1, help="The most recordings to transfer from.")] = None,
     calibration_seconds: Annotated[float | None, Option(metavar="SECONDS", help="Shorten calibration trials.")] = None,
     adapt: Annotated[bool, Option("--adapt", help="Let decoders learn from their own selections.")] = False,
-    folder: Annotated[Path | None, Option("--output", metavar="DIR", help="Write a CSV file and plots here.")] = None,
+    folder: Annotated[Path | None, Option("--output", metavar="DIR", help="Write CSV files and plots here.")] = None,
     jobs: Annotated[int | None, Option(min=1, help="Processes to use; one per core by default.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")] = None,
     library: LibraryFolder = None,
@@ -61,11 +63,12 @@ def evaluate(
     """Compare methods, windows and amounts of calibration by cross-validation."""
     import tempfile
 
-    from ssvep_speller.app.cli.evaluation_output import save_results, show_results
+    from ssvep_speller.app.cli.evaluation_output import save_results, save_tests, show_results
     from ssvep_speller.config.settings import Settings
     from ssvep_speller.core.errors import InputError
+    from ssvep_speller.decoding.registry import own_method_named
     from ssvep_speller.evaluation import jobs as running
-    from ssvep_speller.evaluation.design import Design, grid
+    from ssvep_speller.evaluation.design import Design, grid, name_methods
     from ssvep_speller.evaluation.papers import paper_named
     from ssvep_speller.evaluation.recordings import channel_chooser, load_recordings
     from ssvep_speller.library.folder import Library
@@ -74,7 +77,8 @@ def evaluate(
     preset = None if paper is None else paper_named(paper)
     settings = settings_from(config, assignments, Settings().changed(preset.changes) if preset else None)
     if preset is None:
-        conditions = grid(method or (), window or (), blocks or (), (leave_out or _LeaveOut.BLOCKS).value, settings)
+        names, settings = name_methods(method or (), settings)
+        conditions = grid(names, window or (), blocks or (), (leave_out or _LeaveOut.BLOCKS).value, settings)
     elif method or window or blocks or leave_out:
         raise InputError("--paper chooses the methods, windows, blocks and what is left out. Give it without those.")
     else:
@@ -97,5 +101,9 @@ def evaluate(
     for line in preset.caveats(recordings) if preset else ():
         output.show(line)
     files = [] if folder is None else save_results(results, folder)
-    output.say(f"Wrote {', '.join(map(str, files))}." if files else "Add --output DIR for a CSV file and plots.")
-    output.result({**results.to_json(), "files": files})
+    tables = [] if folder is None else save_tests(results, folder)
+    output.say(
+        f"Wrote {', '.join(map(str, files + tables))}." if files else "Add --output DIR for CSV files and plots."
+    )
+    methods = {own.name: own.digest() for row in conditions if (own := own_method_named(row.method, settings.decoding))}
+    output.result({**results.to_json(), "files": files, "tables": tables, "methods": methods})

@@ -10,31 +10,46 @@ from ssvep_speller.app.cli.output import Output
 
 
 def report(
-    name: Annotated[
-        str | None, Argument(metavar="[SESSION]", help="A session's ID or folder, or a participant's ID.")
+    names: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[SESSION|ID]...", help="A session's ID or folder, or a participant's ID. Several are a group."
+        ),
     ] = None,
     participant: Annotated[
         str | None, Option("--participant", metavar="ID", help="Show this participant's progress across days.")
     ] = None,
+    protocols: Annotated[
+        list[str] | None,
+        Option("--protocol", metavar="NAME", help="In a group, only runs of this protocol. Repeatable."),
+    ] = None,
     path: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Where to write it; by default in the library.")
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Where to write it; by default in the library, or group.html."),
     ] = None,
     library: LibraryFolder = None,
     as_json: Json = False,
 ) -> None:
-    """Write the HTML report of a session, or of a participant's progress."""
+    """Write the HTML report of a session, of a participant's progress, or of a group."""
     from ssvep_speller.app.report import write_progress, write_report
     from ssvep_speller.core.errors import InputError
     from ssvep_speller.library.folder import Library
 
     output, stored = Output(as_json), Library(library)
-    if (name is None) == (participant is None):
-        raise InputError("Give either a session, or --participant ID. `speller sessions` lists both.")
-    if name is not None and (stored.locate(name) is not None or not stored.knows(name)):
-        session = stored.find(name)
+    if (not names) == (participant is None) or (protocols and not names):
+        raise InputError(
+            "Give either a session, or --participant ID, or the IDs of a group. `speller sessions` lists them."
+        )
+    if names and (len(names) > 1 or protocols):
+        from ssvep_speller.app.cli.group_output import report_group
+
+        report_group(stored, names, protocols or (), path, output)
+        return
+    if names and (stored.locate(names[0]) is not None or not stored.knows(names[0])):
+        session = stored.find(names[0])
         written = write_report(session, path)
         output.show(session.results().summary())
     else:
-        written = write_progress(stored, name or participant or "", path)
+        written = write_progress(stored, names[0] if names else participant or "", path)
     output.show(f"Report         {written}")
     output.result({"report": str(written)})

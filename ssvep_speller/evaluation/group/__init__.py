@@ -1,0 +1,1 @@
+"""The results of several people's live sessions, by condition."""
