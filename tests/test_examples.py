@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -43,6 +44,26 @@ def test_comparing_methods(example):
     accuracy = {method: int(percent) for method, percent in re.findall(r"(\w+): (\d+)%", example("compare_methods.py"))}
     assert accuracy["auto"] >= 85
     assert accuracy["fbcca"] < accuracy["etrca"]
+
+
+@pytest.mark.parametrize("name", ["own_method.py", "riemann_pipeline.py"])
+def test_a_method_of_ones_own(speller, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    prepare, evaluate = re.findall(r"^speller (.*)", (EXAMPLES / name).read_text(encoding="utf-8"), re.MULTILINE)
+    speller(*shlex.split(prepare))
+    result = speller.json(*(word.replace("examples/", f"{EXAMPLES}/") for word in shlex.split(evaluate)))
+    own = result["results"][0]
+    assert (own["method"].partition(":")[0], own["accuracy"] > 0.6, own["notes"]) == (name, True, [])
+    assert len(result["statistics"]["pairs"]) == 2 * (own["people"] == 3)
+
+
+def test_inside_moabb(speller, tmp_path):
+    speller("simulate", "cohort", tmp_path / "cohort", "--people", 1, "--blocks", 3, "--layout", "keypad12")
+    command = [sys.executable, EXAMPLES / "with_moabb.py", tmp_path / "cohort"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    accuracy = {method: int(percent) for method, percent in re.findall(r"^(\w+): (\d+)%", printed, re.MULTILINE)}
+    # Chance is 8 %.
+    assert (sorted(accuracy), min(accuracy.values()) >= 35) == (["ecca", "fbcca"], True)
 
 
 def test_reading_with_mne(example):

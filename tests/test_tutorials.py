@@ -1,6 +1,7 @@
 """The tutorials' files and commands, taken from their pages and run against the simulator."""
 
 import csv
+import hashlib
 import re
 import shlex
 import subprocess
@@ -40,14 +41,17 @@ def follow(speller, tmp_path, monkeypatch):
     return follow
 
 
-def test_an_experiment(follow):
-    *_, analysis = follow("tutorial-experiment.md")
-    assert re.search(r"^auto - fbcca: \+\d+ points, p = [\d.]+, 2 people$", analysis, re.MULTILINE)
-    orders = set()
-    for path in Path("trials").glob("*.csv"):
-        rows = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
-        orders.add(tuple(dict.fromkeys(row["method"] for row in rows if row["task"] == "copy")))
-    assert orders == {("auto", "fbcca"), ("fbcca", "auto")}
+def test_a_study_from_its_protocol_to_the_group_page(follow):
+    dry_run, first, *_, report = follow("tutorial-experiment.md")
+    assert "Participants 2, 4, ...: standard > mine" in dry_run
+    assert re.search(r"^Condition +mine: ", first, re.MULTILINE)
+    accuracy = dict(re.findall(r"^(mine|standard) +3 +([\d.]+)", report, re.MULTILINE))
+    assert float(accuracy["mine"]) > 30  # Chance is 17 %.
+    rows = csv.DictReader(Path("group_people.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert [row["condition"] for row in rows if row["position"] == "1"] == ["mine", "standard", "mine"]
+    page = Path("group.html").read_text(encoding="utf-8")
+    assert ("Simulated EEG" in page, "Paired t-tests" in page or "same difference" in page) == (True, True)
+    assert hashlib.sha256(Path("mine.py").read_bytes()).hexdigest()[:12] in page
 
 
 def test_a_spelling_session_and_the_example_that_follows_it(follow):
