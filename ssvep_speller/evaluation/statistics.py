@@ -36,7 +36,7 @@ class PairedTest:
     """`first` less `second`, in the people who have both. The interval is not corrected.
 
     Attributes:
-        p_bonferroni: p times the number of pairs that were tested for this measure.
+        p_bonferroni: p times the number of pairs of this measure.
         cohens_dz: The mean difference over the standard deviation of the differences.
     """
 
@@ -134,7 +134,8 @@ def _pairs(measure: str, cells: Mapping[Levels, ByPerson]) -> Comparison:
             t, p, (low, high) = float(result.statistic), float(result.pvalue), map(float, result.confidence_interval())
             mean = float(differences.mean())
             tests.append(PairedTest(measure, *names, count, mean, low, high, t, count - 1, p, p, t / math.sqrt(count)))
-    corrected = tuple(replace(test, p_bonferroni=min(1.0, test.p * len(tests))) for test in tests)
+    # A pair that turned out untestable was still one of those planned.
+    corrected = tuple(replace(test, p_bonferroni=min(1.0, test.p * (len(tests) + len(notes)))) for test in tests)
     return Comparison(pairs=corrected, notes=tuple(notes))
 
 

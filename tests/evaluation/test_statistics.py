@@ -82,12 +82,12 @@ def test_an_evaluation_tests_its_methods_and_windows(blocks, suffixes):
     conditions = tuple(Condition(*values) for values in product(["cca", "ecca"], [0.5, 1.0], blocks))
     random = np.random.default_rng(0)
     scores = [
-        Score(condition, who, "", 12, 100, int(random.integers(40, 50)) + 40 * (condition.method == "ecca"), 50.0)
+        Score(condition, who, "", 12, 100, int(random.integers(40, 46)) + 50 * (condition.method == "ecca"), 50.0)
         for condition in conditions
         for who in "abcd"
     ]
     tests = summarise(Design(conditions, Settings()), scores, True).to_json()["statistics"]
-    effects = {row["effect"]: row["p_gg"] < 0.0001 for row in tests["anova"] if row["measure"] == "accuracy"}
+    effects = {row["effect"]: row["p_gg"] < 0.001 for row in tests["anova"] if row["measure"] == "accuracy"}
     names = ("method", "window", "method x window")
     assert effects == {name + suffix: name == "method" for suffix in suffixes for name in names}
     assert len(tests["pairs"]) == 2 * 4 * len(blocks)

@@ -19,8 +19,9 @@ def comparison_lines(comparison: Comparison, measures: tuple[str, ...] = ("accur
     pairs = [test for test in comparison.pairs if test.measure in measures]
     for test in pairs if len(pairs) <= _MOST_PAIRS else ():
         shown = ShownMeasure.of(test.measure)
+        unit = "points" if shown.unit == "%" else shown.unit
         yield (
-            f"{_name(test.measure)}, {test.first} - {test.second}: {shown.text(test.difference)} {shown.unit}, "
+            f"{_name(test.measure)}, {test.first} - {test.second}: {shown.text(test.difference)} {unit}, "
             f"t({test.df}) = {test.t:.2f}, {_p(test.p_bonferroni)} (Bonferroni), dz {test.cohens_dz:.2f}"
         )
     yield from comparison.notes[-_MOST_NOTES:]

@@ -59,7 +59,7 @@ class GroupSamples:
 
     def response_chart(self) -> Chart | None:
         series, legend = [], []
-        for number, (condition, people) in enumerate(sorted(self.responses.items())):
+        for number, (condition, people) in enumerate((name, own) for name, own in self.responses.items() if own):
             multiples = min((multiples for multiples, _ in people.values()), key=len)
             mean = np.mean([decibels[: len(multiples)] for _, decibels in people.values()], axis=0)
             series.append(Series(list(zip(multiples, mean, strict=True)), _COLOURS[number % len(_COLOURS)]))
@@ -76,7 +76,7 @@ class GroupSamples:
 
 
 def read_samples(study: Study) -> GroupSamples:
-    samples = GroupSamples()
+    samples = GroupSamples(responses={condition: {} for condition in study.conditions})
     for one, steps in study.names.items():
         if (recording := one.session.recording()) is None:
             continue

@@ -117,7 +117,13 @@ class OwnFitter:
             windows, given = [setup.windows[-1]], []
         if given and calibration is None:
             notes.append(f"The calibration is the stored {', '.join(epochs.name for epochs in given)}.")
-        fitted = guarded(classifier.method, classifier.limits, "fit", partial(self._fit_all, windows, given))
+        try:
+            fitted = guarded(classifier.method, classifier.limits, "fit", partial(self._fit_all, windows, given))
+        except MethodFailed as error:
+            if given:
+                raise
+            hint = "It was given no trials: if it needs them, calibrate with trials as long as the window."
+            raise MethodFailed(f"{error} {hint}") from error
         if len(fitted) < len(windows):
             notes.append(f"{classifier.method.name} has no predict_proba, so every window is {windows[-1]:g} s.")
         return OwnDecoder(classifier.method, classifier.limits, setup, fitted, FitReport(notes=tuple(notes)))

@@ -68,7 +68,11 @@ class Study:
 
     @cached_property
     def conditions(self) -> list[str]:
-        return sorted({entry.condition for entry in self.entries.values() if entry.figures})
+        """In the order in which the protocol has them, or else in that of the alphabet."""
+        lists = ((one.session.info.protocol or {}).get("conditions") for one in self.names)
+        written = [name for names in lists if isinstance(names, list) for name in names]
+        found = sorted({entry.condition for entry in self.entries.values() if entry.figures})
+        return sorted(found, key=lambda name: written.index(name) if name in written else len(written))
 
     @cached_property
     def measures(self) -> list[str]:
@@ -96,7 +100,9 @@ class Study:
             factors, levels = _factors(conditions)
             cells = {own: self.values(measure, name) for own, name in zip(levels, conditions, strict=True)}
             # Fixed windows are the experimenter's choice, and no result.
-            if measure != "window" or any(len(set(values.values())) > 1 for values in cells.values()):
+            if measure != "window" or any(
+                len({round(value, 6) for value in values.values()}) > 1 for values in cells.values()
+            ):
                 found += compare(measure, cells, factors)
         return found
 

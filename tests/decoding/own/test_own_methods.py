@@ -86,6 +86,11 @@ def test_the_richer_form_gets_what_it_asks_for_and_needs_no_calibration():
     assert (facts, seen["frequencies"].tolist()) == ([250, ("O1", "O2"), 0.4, 7, (0, 2, 100)], HZ.tolist())
 
 
+def test_one_that_fails_for_want_of_a_calibration_is_told_so():
+    with pytest.raises(InputError, match="It was given no trials"):
+        decode(trials(1), method=lambda frequencies: nearest(), window=0.4)
+
+
 def test_a_file_a_module_a_config_and_an_entry_point_name_the_same_method(tmp_path, monkeypatch, request):
     (tmp_path / "Lab_Sines.py").write_text(SINES, encoding="utf-8")
     (tmp_path / "lab.yaml").write_text(

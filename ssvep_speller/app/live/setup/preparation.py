@@ -203,7 +203,11 @@ def _stored_form(protocol: Protocol, plan: list[Block]) -> dict[str, JsonValue]:
         for block in plan
         if block.index == 0
     ]
-    return {"name": protocol.name, "seed": protocol.seed, "steps": steps}
+    written: list[JsonValue] = [*{name: None for step in protocol.steps for name in step.conditions}]
+    stored: dict[str, JsonValue] = {"name": protocol.name, "seed": protocol.seed, "steps": steps}
+    if written:
+        stored["conditions"] = written
+    return stored
 
 
 def _intended_text(plan: list[Block], settings: Settings) -> str | None:
