@@ -59,7 +59,7 @@ class Settings(Section):
         for key in (key for key in given if key.startswith("methods.")):
             if not (name := key.removeprefix("methods.").strip()).replace("-", "_").isidentifier():
                 raise InputError(f"{where}: '{name}' cannot name a method. Use letters, digits and hyphens.")
-            methods.append(own_method(given[key], f"{where}: {key}", method_name(name), folder))
+            methods.append(own_method(given[key] or "", f"{where}: {key}", method_name(name), folder))
         rest = {key: value for key, value in changes.items() if key.partition(".")[0] != "methods"}
         if names_code(code := given.get("decoding.method")):
             methods.append(own_method(code, where, folder=folder))
