@@ -47,6 +47,8 @@ nav:
       - alone.md
       - calibration.md
       - experiments.md
+      - group.md
+      - own-decoder.md
       - console.md
       - devices.md
       - timing.md

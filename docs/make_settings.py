@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ssvep_speller.config.protocol import Protocol, Step
+from ssvep_speller.config.protocol import Protocol, Question, Step
 from ssvep_speller.config.schema.base import Section
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.shipped import shipped
@@ -26,6 +26,8 @@ decoding.accuracy: 0.98
 Names and fixed words may be in any letter case. Values get their type from the setting, so `007`, `no` and `1e3` stay
 text where text is wanted. A decimal comma is understood, except inside braces or brackets. Files may be UTF-8, -16 or
 -32; a legacy code page is refused, since it cannot be told from the bytes. So are unknown and repeated names.
+
+Beside settings, `--config` and `--set` can give `methods`: names for [decoders of your own](own-decoder.md).
 """
 
 
@@ -44,6 +46,8 @@ def allowed(schema, definitions):
 
 def tables(section, title, prefix=""):
     schema, inner = section.model_json_schema(), []
+    # A step can hold steps, so its schema is only a reference to its definition.
+    schema |= schema.get("$defs", {}).get(section.__name__, {})
     lines = [f"## {title}", "", "| Name | Default | Allowed | Meaning |", "|---|---|---|---|"]
     for name, field in section.model_fields.items():
         if isinstance(field.default, Section):
@@ -62,6 +66,7 @@ def page():
         comment = [line[1:].strip() for line in path.read_text(encoding="utf-8").splitlines() if line.startswith("#")]
         presets.append(f"| `{name}` | {' '.join(comment)} |")
     parts = [*tables(Settings, "General"), *tables(Protocol, "A protocol"), *tables(Step, "A protocol's steps")]
+    parts += tables(Question, "A question")
     return "\n".join([INTRODUCTION, *presets, "", *parts])
 
 

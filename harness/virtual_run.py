@@ -16,6 +16,7 @@ from ssvep_speller.app.live.messages import Command
 from ssvep_speller.app.live.setup.preparation import prepare_run
 from ssvep_speller.app.live.worker.logic import WorkerLogic, WorkerOutputs
 from ssvep_speller.app.live.worker.stored_data import describe_stored, stored_data
+from ssvep_speller.calibration.rerun import restore_calibration
 from ssvep_speller.calibration.session_model import SessionModel, session_setup
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
@@ -47,10 +48,13 @@ class VirtualRun:
         created=None,
         slips=(),
         as_person=False,
+        resume=False,
     ):
-        settings = Settings().changed({"headset.source": "simulated", "layout": "keypad12", **dict(changes)})
+        settings = Settings().changed_by_operator(
+            {"headset.source": "simulated", "layout": "keypad12", **dict(changes)}, "changes"
+        )
         library = library or Library()
-        run = prepare_run(Protocol(name="test", steps=steps), settings, library, resume=False)
+        run = prepare_run(Protocol(name="test", steps=steps), settings, library, resume)
         settings, layout = run.settings, run.layout
         self.time = 1000.0
         self.inbox = deque()
@@ -61,15 +65,20 @@ class VirtualRun:
         info = SourceInfo("virtual", generator.channels, generator.sampling_rate, generator.origin)
         about = {"protocol": run.protocol, "refresh_rate": FRAME_RATE, "origin": info.origin}
         about |= {"data_digest": run.replayed and run.replayed.digest} | ({"created": created} if created else {})
-        self.session = library.create("run", settings, layout, **about)
+        self.session = run.resumed or library.create("run", settings, layout, step_layouts=run.step_layouts, **about)
+        earlier = self.session.recording()
         self.notes, requirements = [], run.requirements * (not source_data)
         self.stored = stored_data(
             library, self.session, info, requests, requirements, run.earlier_replay, self.notes.append
         )
-        self._timeline = Timeline(info)
         self._recorder = Recorder(self.session.recording_path, info)
+        self._timeline = Timeline(info, first=self._recorder.count)
         setup = session_setup(settings, layout, info.channels, info.sampling_rate, None)
-        self.model = SessionModel(setup, source_data or self.stored.epochs, self.stored.calibration)
+        self.model = SessionModel(
+            setup, source_data or self.stored.epochs, self.stored.calibration, self.stored.of_steps
+        )
+        if earlier:
+            restore_calibration(self.model, self.session, earlier)
         self.using = []
         outputs = WorkerOutputs(
             self.inbox.append,
@@ -89,7 +98,9 @@ class VirtualRun:
         self._texts = run.text_store(library, info.origin, self.said.append)
         replayed = run.replayed and run.replayed.stimulus
         plan = SessionPlan(layout, run.blocks, self._texts.composer, warn=False, replayed=replayed, wording=run.wording)
-        self.machine = SessionMachine(plan, FRAME_RATE)
+        self.machine = SessionMachine(replace(plan, first_trial=run.progress.next_trial), FRAME_RATE)
+        for event in run.opening_events(self.session) if earlier else ():
+            self.logic.handle(event)
 
     def _choose(self, cue):
         self.wanted[cue.trial] = None if self.intend is None else typist.next_target(self.intend, cue)

@@ -48,6 +48,7 @@ def test_the_example_files_work(speller, tmp_path, monkeypatch):
     for name, content in re.findall(r"```yaml\n# (\S+)\n(.*?)```", pages, re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
     assert speller.json("run", "study.yaml", "--config", "lab.yaml", "--dry-run")["trials"] == 40 + 80 + 14
+    assert speller.json("run", "contrast.yaml", "--dry-run")["orders"] == [["bright", "dim"], ["dim", "bright"]]
     assert load_layout("answers.yaml").labels == ("YES", "NO", "space", "backspace")
 
 

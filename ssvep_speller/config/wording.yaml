@@ -66,11 +66,18 @@ accuracy_unknown: The decoder is ready; these data allow no estimate of its accu
 bad_channels: "Bad channels, left out: {channels}."
 decoder_notes: "{notes}"
 
+# Under each of a protocol's questions.
+question: "From {low} to {high}"
+question_answer: "Your answer: {answer}"
+question_refused: "Please type a whole number from {low} to {high}."
+question_hint: "Type a number, then Enter      S  skip      Esc  stop"
+
 # The line under the keyboard.
 task_calibration: Calibration
 task_copy: Copy-spelling
 task_spell: Free spelling
 task_rest: Rest
+task_questions: Questions
 task_block: "{task}, block {number} of {count}"
 origin_simulated: simulated EEG
 origin_replay: replayed EEG

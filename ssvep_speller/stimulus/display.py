@@ -20,8 +20,10 @@ from ssvep_speller.stimulus.geometry import arrange
 from ssvep_speller.stimulus.scene import Notice, Scene
 from ssvep_speller.stimulus.virtual_display import has_screen, virtual_display
 
-KeyPress = Literal["stop", "pause", "start"]
+KeyPress = Literal["stop", "pause", "start", "skip_rest", "delete"] | int  # Or a digit.
 _KEYS: dict[str, KeyPress] = {"ESCAPE": "stop", "P": "pause", "ENTER": "start", "RETURN": "start", "NUM_ENTER": "start"}
+_KEYS |= {"S": "skip_rest", "BACKSPACE": "delete"}
+_KEYS |= {f"{prefix}{digit}": digit for prefix in ("_", "NUM_") for digit in range(10)}
 _PACED_RATE = 60.0
 _IDLE_SECONDS = 0.5
 _LEAST_PIXELS = 100
@@ -86,6 +88,13 @@ class Display:
         self._counter = RefreshCounter(self.rate)
         if self.refresh.problem:
             self._pacer = ClockPacer(self.rate, lsl.now)
+
+    def use_layout(self, layout: Layout) -> None:
+        """Show this keyboard from now on. Making a new one takes a moment, so not while keys flicker."""
+        if layout is not self._layout:
+            self._layout, self._shown = layout, None
+            self._renderer.release()
+            self._arrange()
 
     def show(self, scene: Scene, at_flip: Callable[[float], None] | None = None) -> Flip:
         """Draw a frame and wait until it appears. `at_flip` is then given its time, before anything else."""
@@ -154,7 +163,7 @@ class Display:
     def _key_pressed(self, symbol: int, _modifiers: int) -> bool:
         from pyglet.window.key import symbol_string
 
-        if press := _KEYS.get(symbol_string(symbol)):
+        if (press := _KEYS.get(symbol_string(symbol))) is not None:
             self._presses.append(press)
         # Handled, so that PsychoPy's own key buffer does not grow.
         return True

@@ -1,7 +1,5 @@
-"""All input and output of free spelling: the saved text, own words, speech, the clipboard and the LSL stream."""
+"""All input and output of free spelling: the saved text, own words, speech and the clipboard."""
 
-import json
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,12 +18,10 @@ from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.config.wording import Wording
 from ssvep_speller.core.events import TrialRecord
-from ssvep_speller.core.lsl import pylsl
 from ssvep_speller.library.draft import Draft
 from ssvep_speller.library.transcript import Transcript
 from ssvep_speller.library.words import language_of, learn_words, load_model
 
-SELECTIONS_STREAM_NAME = "ssvep-speller-selections"
 _CLOSING_SECONDS = 5.0
 
 
@@ -47,9 +43,6 @@ class TextStore:
         own_folder: Where the participant's draft and words are. None keeps the run away from anyone's.
         say: Tells the operator of a problem, and is called from any thread.
         may_send: False makes the send key fail.
-
-    Attributes:
-        source_id: Of the selections stream; no other speller has the same.
     """
 
     def __init__(
@@ -65,16 +58,12 @@ class TextStore:
         self._draft: Draft | None = None
         self._saved = ""  # What was last given to the disk.
         self._blocks: list[_SpellingBlock] = []
-        self.source_id = f"{SELECTIONS_STREAM_NAME}-{uuid.uuid4().hex}"
-        lsl = pylsl()
-        self._outlet = lsl.StreamOutlet(
-            lsl.StreamInfo(SELECTIONS_STREAM_NAME, "Selections", 1, lsl.IRREGULAR_RATE, "string", self.source_id)
-        )
         self._saving, self._speaking, self._copying = (JobQueue(name, say) for name in ("save", "speak", "copy"))
 
     def composer(self, block: Block) -> TextComposer:
         """A composer for a block that begins. Loading takes some tenths of a second, so not while drawing."""
-        layout, settings = self._layout, block.settings.spelling
+        layout, settings = block.layout, block.settings.spelling
+        self._layout, self._labels = layout, layout.labels + layout.second_page
         phrases = load_phrases(settings.phrases, self._wording)
         model = load_model(settings.language, layout, self._folder) if settings.language_model else None
         language = language_of(settings.language, layout)
@@ -100,7 +89,6 @@ class TextStore:
         """Take a selection: the label that the key showed and the text after it. Returns at once."""
         block = self._blocks[-1]
         settings = block.settings
-        self._outlet.push_sample([json.dumps({"key": key.strip(), "text": text})])
         speak = partial(self._voice.speak, language=block.voice)
         if effects.speak:
             self._speaking.add(partial(speak, effects.speak))
@@ -137,7 +125,6 @@ class TextStore:
         self._copying.finish(_CLOSING_SECONDS)
         self._speaking.finish(_CLOSING_SECONDS)
         self._voice.stop()
-        self._outlet = None
 
     def _tell_of_mismatches(self, settings: SpellingSettings, language: str | None, phrases: int) -> None:
         name, pages = f"The {self._layout.name} layout", pages_of(self._layout, settings)

@@ -51,3 +51,5 @@ class LslSettings(Section):
     """`lab` also finds streams on other computers, and shows them ours. `own` uses your lab's `lsl_api.cfg`."""
     name: str = ""
     """`source_id` of this speller's marker stream, for programs that follow it. Empty makes a unique one."""
+    cued_selections: bool = False
+    """Publish the selections of copy-spelling too, beside those of free spelling. Their `task` tells them apart."""

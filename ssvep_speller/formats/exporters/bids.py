@@ -45,6 +45,7 @@ _EVENT_COLUMNS = {
     "window": {"Description": "Length of the EEG that the decision used.", "Units": "s"},
     "dropped_frames": {"Description": "Frames of the flicker that the screen missed."},
     "samples": {"Description": "How many samples from the onset on belong to the trial."},
+    "condition": {"Description": "The protocol's condition that the trial is in."},
 }
 
 
@@ -116,11 +117,20 @@ def _sidecar(session: Session, recording: Recording) -> dict[str, Any]:
 
 def _event_row(session: Session, onset: TrialEvent, rate: float) -> list[object]:
     record = onset.record
-    cued = None if record.cue is None else session.layout.targets[record.cue]
+    cued = None if record.cue is None else session.all_targets.targets[record.cue]
     event = [onset.sample / rate, record.flicker_seconds, onset.name, onset.code, onset.sample]
     place = [record.trial, record.step, record.block, record.task]
     code = [cued.frequency, cued.phase] if cued else [None, None]
-    return [*event, *place, *code, record.selected, record.window, record.dropped_frames, record.samples]
+    return [
+        *event,
+        *place,
+        *code,
+        record.selected,
+        record.window,
+        record.dropped_frames,
+        record.samples,
+        record.condition,
+    ]
 
 
 def _write_tsv(path: Path, rows: Iterable[Sequence[object]]) -> None:

@@ -14,7 +14,7 @@ from ssvep_speller.acquisition.recording.reader import Recording
 from ssvep_speller.core.events import UNCUED_CODE, TrialRecord
 from ssvep_speller.core.files import retry_if_held
 from ssvep_speller.core.roles import electrodes
-from ssvep_speller.library.description import FIF_TITLE, describe_session
+from ssvep_speller.library.description import FIF_TITLE, describe_renumbered
 from ssvep_speller.library.session import Session
 
 EXCLUDED_CODE = 254
@@ -34,7 +34,7 @@ class TrialEvent:
 def onsets_of(session: Session, recording: Recording) -> list[TrialEvent]:
     """In time order. An excluded trial is not named for its target, so that no analysis takes it by mistake."""
     onsets = []
-    for record in session.results(recording.events).records:
+    for record in session.renumbered(session.results(recording.events).records):
         if record.onset_sample is None or not 0 <= record.onset_sample < recording.samples.shape[1]:
             continue
         if record.excluded is not None:
@@ -64,7 +64,7 @@ def channel_types(session: Session, names: tuple[str, ...]) -> list[str]:
 def describe_export(session: Session, recording: Recording) -> dict[str, Any]:
     """With the rate and length by which an import can tell whether the recording has been changed since."""
     shape = {"sampling_rate": recording.info.sampling_rate, "samples": recording.samples.shape[1]}
-    return describe_session(session) | shape
+    return describe_renumbered(session, recording.events) | shape
 
 
 def write_fif(session: Session, recording: Recording, path: Path) -> Path:

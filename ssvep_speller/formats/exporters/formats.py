@@ -7,7 +7,7 @@ from pathlib import Path
 from ssvep_speller.acquisition.recording.reader import Recording
 from ssvep_speller.core.epochs_file import save_epochs
 from ssvep_speller.core.errors import InputError, suggest
-from ssvep_speller.formats.exporters.table import write_csv
+from ssvep_speller.formats.exporters.table import write_annotations, write_csv
 from ssvep_speller.library.folder import Library, Listing
 from ssvep_speller.library.session import Session
 
@@ -60,6 +60,8 @@ def export_session(session: Session, formats: Sequence[str], folder: Path) -> Ex
             paths[name] = _write(name, session, recording, folder.resolve())
         except InputError as error:
             skipped.append(f"Skipped {name} for session {session.id}. {error}")
+    if "csv" in formats:
+        paths |= write_annotations(session, recording, folder.resolve())
     return ExportResult(paths, skipped)
 
 

@@ -148,7 +148,7 @@ def exported_trials(
         raise InputError("none of its cued trials is whole. Export the session again.")
     if epochs.labels is not None and "layout" not in described and not any(r.step or r.block for r in records):
         epochs = replace(epochs, blocks=repeats_of(epochs.labels))
-    return epochs, info.layout
+    return epochs, session.all_targets
 
 
 def _rate(file: FileRecording, described: Mapping[str, Any]) -> float:

@@ -1,4 +1,3 @@
-import json
 import sys
 import time
 
@@ -15,7 +14,6 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import TrialRecord
-from ssvep_speller.core.lsl import pylsl
 from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.library.words import read_words
 
@@ -114,18 +112,6 @@ def test_words_are_learned_once_even_if_cleared_and_then_suggested(tmp_path):
     later = Run(tmp_path, language_model=True, learn_words=False).press("Z").close()
     assert "ZUZKA " in later.composer.labels
     assert read_words(tmp_path) == {"zuzka": 1, "ox": 1}
-
-
-def test_selections_are_published_on_lsl(tmp_path):
-    run = Run(tmp_path)
-    (stream,) = pylsl().resolve_byprop("source_id", run.store.source_id, timeout=60)
-    inlet = pylsl().StreamInlet(stream, recover=False)
-    inlet.open_stream(60)
-    run.press("A", "page", "Yes. ".upper())
-    received = [json.loads(inlet.pull_sample(60)[0][0]) for _ in range(3)]
-    inlet.close_stream()
-    run.close()
-    assert received == [{"key": "A", "text": "A"}, {"key": "page", "text": "A"}, {"key": "YES.", "text": "A YES. "}]
 
 
 @linux_programs
