@@ -1,5 +1,6 @@
 """Whole sessions on a virtual clock: the real machine, worker logic, decoder and simulated participant."""
 
+import time
 from collections import deque
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ from ssvep_speller.library.folder import Library
 
 FRAME_RATE = 60
 FRAMES_PER_CHUNK = 3
+_PATIENCE = 120  # Real seconds for the neural model. The virtual clock stands still meanwhile.
 
 
 class VirtualRun:
@@ -33,6 +35,10 @@ class VirtualRun:
     In the trials numbered in `slips`, a participant who spells freely looks at the first key by mistake.
     With `as_person`, the run is taken for a real person's, so it has their draft and words. `said` holds what the
     operator was told about those. `wanted` has, for each uncued trial, the key that leads towards the text `intend`.
+
+    Computing takes no time, so that a run repeats exactly, until `charges_computing` is set. Then the worker's answers
+    are late by the processor time that they took, and so is the frame after the keyboard's own work and the
+    neural model's. `neural_seconds` has that of each of its answers.
     """
 
     def __init__(
@@ -54,6 +60,8 @@ class VirtualRun:
         settings, layout = run.settings, run.layout
         self.time = 1000.0
         self.inbox = deque()
+        self.charges_computing = False
+        self._answers, self._worker_busy_until = [], 0.0
         generator = generator or SimulatedParticipant(Person(settings.simulation), layout)
         self.intend, self.wanted, self._slips = run.intend, {}, slips
         self._amplifier = VirtualAmplifier(generator, self.time - 2, self._choose)
@@ -72,7 +80,7 @@ class VirtualRun:
         self.model = SessionModel(setup, source_data or self.stored.epochs, self.stored.calibration)
         self.using = []
         outputs = WorkerOutputs(
-            self.inbox.append,
+            self._answers.append,
             lambda event: self._recorder.write_event(self.time, event),
             lambda job: self.logic.handle(job()),
             prepared=lambda *what: self.using.append(
@@ -87,6 +95,8 @@ class VirtualRun:
                 replace(info, origin="live"),
             )
         self._texts = run.text_store(library, info.origin, self.said.append)
+        spelling = [block.settings.spelling for block in run.blocks if block.spec.task == "spell"]
+        self._neural, self.neural_seconds = spelling and self._texts.neural_model(spelling[0]), []
         replayed = run.replayed and run.replayed.stimulus
         plan = SessionPlan(layout, run.blocks, self._texts.composer, warn=False, replayed=replayed, wording=run.wording)
         self.machine = SessionMachine(plan, FRAME_RATE)
@@ -97,18 +107,28 @@ class VirtualRun:
 
     def step(self):
         """One frame, or None at the end."""
+        if self.time >= self._worker_busy_until - 1 / FRAME_RATE:
+            self.inbox.extend(self._answers)
+            self._answers.clear()
+        began = time.thread_time()
         frame = self.machine.advance(self.time, 0, [self.inbox.popleft() for _ in range(len(self.inbox))])
+        computing = time.thread_time() - began
         for message in self.machine.take_outbox():
             if isinstance(message, KeySelected):
                 self._texts.selected(message.key, message.text, message.effects)
             else:
-                self.logic.handle(message)
+                self._work(self.logic.handle, message)
             if isinstance(message, TrialRecord):
                 self._texts.recorded(message)
-        self.inbox.extend(self._texts.update())
+        self.inbox.extend(self._texts.update(wait=_PATIENCE))
+        if self._neural and self._neural.seconds:
+            self.neural_seconds.append(self._neural.seconds)
+            # The first answer includes reading what was written before, for which the keyboard waits.
+            computing += self._neural.seconds * (len(self.neural_seconds) > 1)
+            self._neural.seconds = 0.0
         if frame is None:
             return None
-        self.time += 1 / FRAME_RATE
+        self.time += (1 + int(self.charges_computing * computing * FRAME_RATE)) / FRAME_RATE
         if frame.marker:
             self._amplifier.see(self.time, frame.marker)
             self._recorder.write_event(self.time, frame.marker)
@@ -116,8 +136,14 @@ class VirtualRun:
                 self.logic.flicker_began(frame.marker, self.time)
         if round(self.time * FRAME_RATE) % FRAMES_PER_CHUNK == 0 and (chunk := self._amplifier.chunk(self.time)):
             self._recorder.write(self._timeline.add(self._tamper(chunk)))
-        self.logic.advance()
+        self._work(self.logic.advance)
         return frame
+
+    def _work(self, job, *arguments):
+        began = time.thread_time()
+        job(*arguments)
+        if self.charges_computing:
+            self._worker_busy_until = max(self._worker_busy_until, self.time) + time.thread_time() - began
 
     def stop(self):
         self.inbox.append(Command("stop"))

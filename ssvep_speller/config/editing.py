@@ -5,12 +5,14 @@ A label that ends in a space is a whole word or phrase, or punctuation that clos
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from anyascii import anyascii
 
+from ssvep_speller.config.casing import casing_of
 from ssvep_speller.config.key_commands import character
 
-CLOSING = ".,?!"
+OPENING, CLOSING = "¿¡(", ".,?!"
 WORD = re.compile(r"[^\W\d_](?:[^\W\d_]|')*")
 _LONGEST_WORD = 60
 
@@ -32,23 +34,21 @@ def typed_after(text: str, label: str) -> str:
     for part in (begun, begun.rpartition("'")[2]):
         if begun and _bare(label).startswith(_bare(part)):
             return text.removesuffix(part) + label
-    return text + (" " if text[-1:].strip() else "") + label
+    return text + (" " if text[-1:].strip().strip(OPENING) else "") + label
 
 
-def is_typed(intend: str, typed: str) -> bool:
+def without_last_word(text: str) -> str:
+    """`text` without its last word, and the marks and spaces after that. An empty last line goes alone."""
+    if text.endswith("\n"):
+        return text[:-1]
+    kept = text.rstrip(" ")
+    return kept[: max(kept.rfind(" "), kept.rfind("\n")) + 1]
+
+
+def is_typed(intend: str, typed: str, keys: Iterable[str] = ()) -> bool:
     """Whether `typed` is the intended text, whatever the case, and with or without a suggestion's space after it."""
-    return typed.casefold() in (intend.casefold(), intend.casefold() + " ")
-
-
-def without_stress(text: str) -> str:
-    """The text without Greek stress accents. Other accents stay."""
-    bare = re.sub("([\u0391-\u03c9]\u0308?)\u0301", r"\1", unicodedata.normalize("NFD", text))
-    return unicodedata.normalize("NFC", bare)
-
-
-def capitals(text: str) -> str:
-    """Greek in capitals has no stress accents."""
-    return without_stress(text.upper())
+    fold = casing_of([intend, typed, *keys]).fold
+    return fold(typed) in (fold(intend), fold(intend) + " ")
 
 
 def _bare(word: str) -> str:

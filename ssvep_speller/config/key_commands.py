@@ -19,6 +19,11 @@ SEND = "send"
 # Commands only in a layout that lists them under `commands`, for the same reason. An alert program enables ALARM too.
 ALARM = "alarm"
 URGENT = "urgent"
+CHANGE_CASE = "change_case"
+DELETE_WORD = "delete_word"
+NEW_LINE = "new_line"
+MORE = "more"
+EARLIER = "earlier"
 
 # Shown only in a pause.
 RESUME = "resume"

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ssvep_speller.config.casing import casing_of
 from ssvep_speller.config.key_commands import character
 from ssvep_speller.config.schema.stimulus import DisplaySettings
 from ssvep_speller.core.arrays import Floats
@@ -41,7 +42,8 @@ class Layout:
         second_page: Other labels for the targets, or none.
         no_key_code: In imports, marks a trial of looking at no key.
         phase_locked: In imports, whether each flicker began at its target's phase. The speller's own always does.
-        commands: Which of the labels `alarm` and `urgent` are commands here, and not words to type.
+        commands: Which labels such as `alarm` and `urgent` are commands here, and not words to type.
+        third_page: The labels that the `more` key leads to, or none.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Layout:
     no_key_code: int | str | None = None
     phase_locked: bool = True
     commands: tuple[str, ...] = ()
+    third_page: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.targets)
@@ -67,6 +70,10 @@ class Layout:
         return tuple(target.label for target in self.targets)
 
     @property
+    def all_labels(self) -> tuple[str, ...]:
+        return self.labels + self.second_page + self.third_page
+
+    @property
     def size(self) -> tuple[float, float]:
         """Cells across and down."""
         return max(t.x + t.width / 2 for t in self.targets), max(t.y + 0.5 for t in self.targets)
@@ -80,13 +87,16 @@ class Layout:
 
     def targets_for(self, text: str) -> list[int]:
         """The targets that type `text`, whatever its letter case."""
-        keys = {character(label).lower(): target for target, label in enumerate(self.labels)}
-        if missing := sorted({letter for letter in text if letter.lower() not in keys}):
+        fold = casing_of(self.labels).fold
+        keys = {fold(character(label)): target for target, label in enumerate(self.labels)}
+        # Both sigmas may have a key.
+        keys |= {character(label): target for target, label in enumerate(self.labels)}
+        if missing := sorted({letter for letter in text if fold(letter) not in keys}):
             raise InputError(
                 f"The {self.name} layout cannot type {', '.join(map(repr, missing))}. "
                 "Change the text or choose another layout."
             )
-        return [keys[letter.lower()] for letter in text]
+        return [keys.get(letter, keys[fold(letter)]) for letter in text]
 
     def check_codes(self, refresh_rate: float = math.inf) -> None:
         """Refuse codes that collide, or that a screen at `refresh_rate` would show as other frequencies."""

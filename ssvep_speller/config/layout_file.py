@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from ssvep_speller.config.key_commands import BACKSPACE, COMMANDS, SPACE, character
+from ssvep_speller.config.key_commands import BACKSPACE, COMMANDS, MORE, PAGE, SPACE, character
 from ssvep_speller.config.layout import Layout, Target
 from ssvep_speller.config.schema.base import Section, validated
 from ssvep_speller.config.shipped import locate, shipped
@@ -39,6 +39,7 @@ class _Jfpm(Section):
 class _LayoutFile(Section):
     rows: Rows
     second_page: Rows = ()
+    third_page: Rows = ()
     widths: dict[str, Annotated[float, Field(ge=0.5, le=12)]] = Field(default_factory=dict)
     jfpm: _Jfpm | None = None
     frequencies: tuple[tuple[Hertz, ...], ...] = ()
@@ -46,14 +47,14 @@ class _LayoutFile(Section):
     codes: tuple[tuple[Code, ...], ...] = ()
     no_key_code: Code | None = None
     phase_locked: bool = True
-    commands: tuple[Literal["alarm", "urgent"], ...] = ()
+    commands: tuple[Literal["alarm", "urgent", "change_case", "delete_word", "new_line", "more", "earlier"], ...] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         shape = [len(row) for row in self.rows]
         if not 2 <= sum(shape) <= MAX_TARGETS or 0 in shape:
             raise ValueError(f"rows holds {shape} keys. Give 2 to {MAX_TARGETS} in all, and no empty row.")
-        for name in ("second_page", "frequencies", "phases_degrees", "codes"):
+        for name in ("second_page", "third_page", "frequencies", "phases_degrees", "codes"):
             given = [len(row) for row in getattr(self, name)]
             if given and given != shape:
                 raise ValueError(
@@ -71,8 +72,13 @@ class _LayoutFile(Section):
             raise ValueError("The phases look like radians or multiples of pi. Give degrees.")
         for label in self.widths.keys() - {_label(text).lower() for text in chain(*self.rows)}:
             raise ValueError(f"widths names '{label}', but no key has that label. Correct it.")
-        for label in set(self.commands) - {text.lower() for text in chain(*self.rows, *self.second_page)}:
+        for label in set(self.commands) - {
+            text.lower() for text in chain(*self.rows, *self.second_page, *self.third_page)
+        }:
             raise ValueError(f"commands names '{label}', but no key has that label. Add the key.")
+        leaves = self.second_page and PAGE in map(str.lower, chain(*self.third_page))
+        if (self.third_page or MORE in self.commands) and not (leaves and MORE in self.commands):
+            raise ValueError("Give `more` under commands, a second_page, and a third_page that has a page key.")
         codes = list(chain(*self.codes))
         if len(set(codes)) < len(codes):
             raise ValueError("Two keys have the same event code. Give each its own.")
@@ -140,5 +146,7 @@ def _build(name: str, file: _LayoutFile) -> Layout:
         Target(label, frequency, math.radians(angle % 360), *place, code)
         for label, frequency, angle, place, code in zip(labels, frequencies, degrees, places, codes, strict=True)
     )
-    second_page = tuple(_label(text, file.commands) for text in chain(*file.second_page))
-    return Layout(name, tuple(targets), second_page, file.no_key_code, file.phase_locked, file.commands)
+    second, third = (
+        tuple(_label(text, file.commands) for text in chain(*page)) for page in (file.second_page, file.third_page)
+    )
+    return Layout(name, tuple(targets), second, file.no_key_code, file.phase_locked, file.commands, third)

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ssvep_speller.config.key_commands import BACKSPACE, BLANK, PHRASE, SUGGESTION
+from ssvep_speller.config.key_commands import BACKSPACE, BLANK, CHANGE_CASE, PHRASE, SUGGESTION
 from ssvep_speller.config.yaml_file import read_mapping
 from ssvep_speller.core.errors import InputError, suggest
 
 _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 _LONGEST = 4000
+# The shipped keyboards that have a wording of their own, and the language that names it.
+KEYBOARD_LANGUAGES = {"bedside-de": "de", "bedside-es": "es", "bedside-fr": "fr"}
 _MAY_BE_EMPTY = ("waiting", "decoder_notes")
 _SIGNS = {
     BACKSPACE: "backspace",
+    CHANGE_CASE: "change_case",
     ".": "full_stop",
     ",": "comma",
     "?": "question_mark",
@@ -48,10 +51,12 @@ def english() -> Wording:
 
 
 def load_wording(file: str) -> Wording:
-    """The entries of a file, and the English ones where it has none."""
+    """The entries of a file or of a shipped translation, and the English ones where it has none."""
     if not file:
         return english()
     path, entries = Path(file).expanduser(), dict(english().entries)
+    if file in KEYBOARD_LANGUAGES.values() and not path.is_file():
+        path = Path(__file__).with_name("wordings") / f"{file}.yaml"
     for name, value in read_mapping(path).items():
         if name not in entries:
             raise InputError(f"{path}: '{name}' is unknown. {suggest(name, entries)}")

@@ -104,6 +104,10 @@ key_alarm: alarm
 key_call: call
 key_cancel: cancel
 key_silence: silence
+key_change_case: a → A
+key_delete_word: delete word
+key_new_line: new line
+key_more: more
 
 # What spelling.audio_feedback says for a key that shows a sign. Other keys are said as they are shown.
 spoken_backspace: backspace
@@ -113,6 +117,7 @@ spoken_question_mark: question mark
 spoken_exclamation_mark: exclamation mark
 spoken_apostrophe: apostrophe
 spoken_dash: dash
+spoken_change_case: change case
 
 # For the urgent keys, most urgent first. The bedside keyboard shows two.
 urgent_phrases: |-

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from ssvep_speller.config.editing import without_stress
+from anyascii import anyascii
+
+from ssvep_speller.config.casing import DOTLESS_I, FINAL_SIGMA, SIGMA, with_final_sigma, without_stress
 
 # The first of a script is taken where the keys do not tell its languages apart.
 _ALPHABETS = {
@@ -15,6 +17,14 @@ _ALPHABETS = {
     "bg": set("абвгдежзийклмнопрстуфхцчшщъьюя"),
 }
 _STRESSED = set("άέήίόύώ")
+# The German list writes every ß as ss. These are the stems that have one, up to it.
+_BEFORE_SHARP_S = re.compile(
+    r"""( (?<!kr)(?<!pr)ei | (?<!d)ie | äu | preu | (?:dr|str|^)au(?=ss(?:e[rn](?!d(?:e|ung))|$))
+    | stra(?=ss[eb]) | gr[oöuü] | f[uü](?!ssel) | sp[aä] | sü | bl[oö] | st[oö] | ^so(?=sse) | mä | gefä | gesä(?=ss$)
+    | ma(?=ss(?:$|n|g|st|los)) | (?:aus|er)ma | ^(?:be)?sa(?=ss(?:en)?$) | ^(?:a|fra|verga)(?=ss(?:en)?$)
+    | bü | (?:geld|ein)bu(?=sse) | bu(?=ssgeld) )ss""",
+    re.VERBOSE,
+)
 
 
 def language_for(chosen: str, keys: Collection[str]) -> str | None:
@@ -39,5 +49,26 @@ def as_written(word: str, keys: Collection[str]) -> str:
         word = word.replace("ё", "е")  # noqa: RUF001
     if _STRESSED.isdisjoint(keys):
         word = without_stress(word)
-    # The lists have no final sigma, but `str.lower` gives one.
-    return re.sub("(?<=.)σ$", "ς", word)  # noqa: RUF001
+    return with_final_sigma(word)
+
+
+def with_sharp_s(word: str) -> str:
+    """A word of the German list as it is spelled. Of Masse and Maße, which it cannot tell apart, that is the first."""
+    return _BEFORE_SHARP_S.sub(r"\1ß", word) if "ss" in word else word
+
+
+class Folding(dict[int, str]):
+    """A table for `str.translate` that spells a letter without a key in plain letters, and drops such an apostrophe.
+
+    Both sigmas are one letter, since capitals do not tell them apart.
+    """
+
+    def __init__(self, alphabet: Collection[str]) -> None:
+        self._alphabet = alphabet
+
+    def __missing__(self, code: int) -> str:
+        letter = chr(code).replace(FINAL_SIGMA, SIGMA)
+        base = unicodedata.normalize("NFD", letter)[0]
+        keys = [key for key in (letter, base, base.replace("i", DOTLESS_I)) if key in self._alphabet]
+        self[code] = keys[0] if keys else anyascii(letter).lower().replace("'", "")
+        return self[code]

@@ -1,23 +1,22 @@
-"""Which characters and words are likely to follow a text."""
+"""The word model: which characters and words are likely to follow a text, from how often words are used."""
 
 import re
-import unicodedata
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
-from anyascii import anyascii
 
+from ssvep_speller.config.casing import FINAL_SIGMA, PLAIN, SIGMA, Casing
 from ssvep_speller.config.editing import WORD, stem
 from ssvep_speller.core.arrays import Floats
+from ssvep_speller.language.alphabets import Folding
+from ssvep_speller.language.prediction import SENTENCE_ENDS, Completion, Prediction, marks_for
 
 # The probability of each word after the given ones (oldest first), or 0 for a word it does not know.
 Context = Callable[[Sequence[str], Sequence[str]], Floats]
 SENTENCE_START, SENTENCE_END = "<s>", "</s>"
 
-_SIGMA, _FINAL_SIGMA = "\N{GREEK SMALL LETTER SIGMA}", "\N{GREEK SMALL LETTER FINAL SIGMA}"
 _LONGEST = 24
 _RESCORED = 150  # Words looked up in context per prediction; this bounds its time.
 _LIKELY = 0.02
@@ -26,31 +25,7 @@ _OWN_SHARE, _OWN_HALF_AT = 0.2, 200  # Own words reach half of their share after
 _RECENT_CHARACTERS = 600
 _UNKNOWN_WORD = 0.03
 _UNKNOWN_ENDS = 0.12
-_SENTENCE_ENDS = 0.1
-
-
-@dataclass(frozen=True)
-class Completion:
-    """A word as it is written, its probability, and the key that would be next in it (a space at its end)."""
-
-    word: str
-    probability: float
-    next_character: str
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """What follows a text, in lower case. It is empty where the model has no opinion, as inside a number.
-
-    Attributes:
-        characters: Probability of each next character; a space stands for any end of the word.
-        completions: The likely words that begin as the current one does, best first.
-        ending: Probability that the sentence ends with the last word.
-    """
-
-    characters: Mapping[str, float] = field(default_factory=dict)
-    completions: tuple[Completion, ...] = ()
-    ending: float = _SENTENCE_ENDS
+_COMMON = 2e-4  # About the 500 commonest words are this frequent.
 
 
 class LanguageModel:
@@ -62,6 +37,7 @@ class LanguageModel:
         own: How often the participant has typed each word.
         context: None if the language has no such model.
         hidden: Words that are completed only once the participant has typed them.
+        accents: Letters that are folded, but can also be typed on another page. One that was typed is meant.
     """
 
     def __init__(
@@ -71,9 +47,14 @@ class LanguageModel:
         own: Mapping[str, int],
         context: Context | None = None,
         hidden: Collection[str] = (),
+        casing: Casing = PLAIN,
+        accents: Collection[str] = (),
     ) -> None:
+        self.alphabet = frozenset(alphabet)
+        self.casing = casing
+        self._accents = frozenset(accents)
         self._letters = sorted(key for key in alphabet if len(key) == 1 and key.isalpha())
-        self._folding = _Folding(alphabet)
+        self._folding = Folding(alphabet)
         self._context = context
         self._hidden = set(hidden) - own.keys()
         spelled = sorted((word.translate(self._folding), word) for word in frequencies.keys() | own.keys())
@@ -90,7 +71,7 @@ class LanguageModel:
 
     def predict(self, text: str, doubted: Mapping[str, float] | None = None) -> Prediction:
         """What follows `text`. The weight of each word in `doubted` is multiplied by its value."""
-        text = text[-_RECENT_CHARACTERS:].lower()
+        text = self.casing.lower(text[-_RECENT_CHARACTERS:])
         if text[-1:].isdigit() or not self._letters:
             return Prediction()
         begun = stem(text)
@@ -99,6 +80,8 @@ class LanguageModel:
         before, keys = text.removesuffix(begun), begun.translate(self._folding)
         span = self._span(keys)
         weights, new_words = self._weights(span, keys, before)
+        if accent := max((k + 1 for k, letter in enumerate(begun) if letter in self._accents), default=0):
+            weights *= [self._words[index][accent - 1 : accent] == begun[accent - 1] for index in span]
         for word, factor in (doubted or {}).items():
             if (index := self._indices.get(word, -1)) in span:
                 weights[index - span.start] *= factor
@@ -120,19 +103,36 @@ class LanguageModel:
 
         likely = {word: weight for word, weight in new_words.items() if weight > _LIKELY * total}
         likely |= {self._words[span.start + k]: float(weights[k]) for k in np.flatnonzero(weights > _LIKELY * total)}
-        hidden = {word for word in likely if word.removesuffix("'s") in self._hidden}
-        for word in hidden and hidden.difference(words_in(before)):
-            del likely[word]
-        if _FINAL_SIGMA in mass:
-            mass[_FINAL_SIGMA] = mass.get(_SIGMA, 0.0)
+        if FINAL_SIGMA in mass:
+            mass[FINAL_SIGMA] = mass.get(SIGMA, 0.0)
+        ending = float(self._context([SENTENCE_END], _history(text))[0]) if self._context else SENTENCE_ENDS
         return Prediction(
             {following: weight / total for following, weight in mass.items()},
             tuple(
                 Completion(word, likely[word] / total, self._following(word, keys))
                 for word in sorted(likely, key=lambda word: (-likely[word], word))
+                if self.may_offer(word, before)
             ),
-            float(self._context([SENTENCE_END], _history(text))[0]) if self._context else _SENTENCE_ENDS,
+            marks_for(ending),
+            total,
         )
+
+    def may_offer(self, words: str, before: str) -> bool:
+        """Whether these lower-case words are known and decent, or else are in the text `before` them.
+
+        The list of obscenities covers the known words, and a neural model knows others too.
+        """
+        text, new = self.casing.lower(before[-_RECENT_CHARACTERS:]), words_in(words)
+        doubtful = {word for word in new if word not in self._indices or word.removesuffix("'s") in self._hidden}
+        if doubtful and not doubtful.issubset(words_in(text)):
+            return False
+        # Some are obscene only together, perhaps with the words before them.
+        run = [*_history(text), *new]
+        groups = (" ".join(run[start:stop]) for stop in range(len(run) + 1)[-len(new) :] for start in range(stop - 1))
+        return all(group not in self._hidden or group in text for group in groups)
+
+    def is_common(self, word: str) -> bool:
+        return word in self._indices and bool(self._general[self._indices[word]] > _COMMON)
 
     def _weights(self, span: range, keys: str, before: str) -> tuple[Floats, dict[str, float]]:
         """Probabilities of the words in `span`, and of fitting words that so far occur only in the text."""
@@ -167,30 +167,14 @@ class LanguageModel:
         return word.translate(self._folding)[len(keys) : len(keys) + 1] or " "
 
 
-def words_in(text: str) -> list[str]:
+def words_in(text: str, casing: Casing = PLAIN) -> list[str]:
     """The words of a text, in lower case."""
-    return [word.rstrip("'") for word in WORD.findall(text.lower()) if len(word) < _LONGEST]
-
-
-class _Folding(dict[int, str]):
-    """A table for `str.translate` that spells a letter without a key in plain letters, and drops such an apostrophe.
-
-    Both sigmas are one letter, since capitals do not tell them apart.
-    """
-
-    def __init__(self, alphabet: Collection[str]) -> None:
-        self._alphabet = alphabet
-
-    def __missing__(self, code: int) -> str:
-        letter = chr(code).replace(_FINAL_SIGMA, _SIGMA)
-        keys = [key for key in (letter, unicodedata.normalize("NFD", letter)[0]) if key in self._alphabet]
-        self[code] = keys[0] if keys else anyascii(letter).lower().replace("'", "")
-        return self[code]
+    return [word.rstrip("'") for word in WORD.findall(casing.lower(text)) if len(word) < _LONGEST]
 
 
 def _history(text: str) -> list[str]:
     """The last two words of the current sentence, going back no further than a number."""
-    sentence = re.split(r"[.?!]", text[-3 * _LONGEST :])[-1]
+    sentence = re.split(r"[.?!\n]", text[-3 * _LONGEST :])[-1]
     *earlier, since_number = re.split(r"\d", sentence)
     words = words_in(since_number)
     return (words if earlier else [SENTENCE_START, *words])[-2:]

@@ -54,7 +54,7 @@ class Draft:
     def _read(self, path: Path) -> str | None:
         """A file that cannot be read is renamed, so that the next key does not overwrite it. None if that fails too."""
         try:
-            return read_text(path).replace("\n", " ") if path.exists() else ""
+            return read_text(path) if path.exists() else ""
         except InputError as error:
             try:
                 aside = path.rename(path.with_stem(f"draft-unread-{uuid.uuid4().hex[:6]}"))

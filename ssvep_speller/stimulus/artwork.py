@@ -11,7 +11,7 @@ from ssvep_speller.stimulus.geometry import Box
 from ssvep_speller.stimulus.scene import Notice
 from ssvep_speller.stimulus.text.fonts import Fonts
 from ssvep_speller.stimulus.text.line import Colour, ShapedLine, clusters, right_to_left, shape
-from ssvep_speller.stimulus.text.paragraph import fit
+from ssvep_speller.stimulus.text.paragraph import fit, wrap
 
 _PANEL: Colour = (24, 28, 36)
 _TRACK: Colour = (52, 58, 70)
@@ -23,6 +23,7 @@ _PANELS: dict[Call | None, Colour] = {None: _PANEL, "alert": (112, 66, 0), "alar
 _CONTACT: dict[str, Colour] = {"good": (76, 195, 138), "noisy": ACCENT, "bridged": ACCENT}
 _NO_CONTACT: Colour = (255, 115, 105)
 _MOST_CHARACTERS = 200
+_LINE_PITCH = 1.2
 
 
 @lru_cache(maxsize=16)
@@ -78,6 +79,7 @@ def header(
     unit: float,
     font_size: float,
     call: Call | None = None,
+    several_lines: bool = False,
 ) -> Image.Image:
     """The typed line with its cursor, under the text to copy if there is one.
 
@@ -91,9 +93,16 @@ def header(
 
     middle, rtl = box.height * (0.67 if prompt else 0.5), right_to_left(typed, rtl_keys)
     pixels = _size(min(2 * font_size, 2.7 if prompt else 4) * unit)
-    line = shape(_tail(typed, fonts, room / pixels), fonts, rtl=rtl)
-    left = left_of(line, pixels, rtl)
-    line.draw(image, left, middle, pixels, _TEXT)
+    rows = [_tail(typed, fonts, room / pixels)]
+    if several_lines and (rows[0] != typed or "\n" in typed):
+        height = box.height * (0.6 if prompt else 0.94)
+        pixels = _size(min(1.3 * font_size * unit, height / _LINE_PITCH))
+        rows = _last_lines(typed, fonts, room / pixels, max(int(height / (_LINE_PITCH * pixels)), 1))
+    middle -= _LINE_PITCH * pixels * (len(rows) + 1) / 2
+    for row in rows:
+        line, middle = shape(row, fonts, rtl=rtl), middle + _LINE_PITCH * pixels
+        left = left_of(line, pixels, rtl)
+        line.draw(image, left, middle, pixels, _TEXT)
     cursor = left + line.end * pixels + (-0.22 if rtl and not line.end else 0.12) * unit
     ImageDraw.Draw(image).rectangle((cursor, middle - pixels / 2, cursor + 0.1 * unit, middle + pixels / 2), ACCENT)
 
@@ -182,6 +191,19 @@ def _centred(
 
 def _size(pixels: float) -> int:
     return max(round(pixels), 4)
+
+
+def _last_lines(text: str, fonts: Fonts, room: float, count: int) -> list[str]:
+    """The end of the text, in lines of `room` font sizes. The last keeps its spaces, since the cursor follows them."""
+    lines = [line for paragraph in text.split("\n")[-count:] for line in _wrapped(paragraph, fonts, room)][-count:]
+    lines[-1] += " " * (len(text) - len(text.rstrip(" ")))
+    return [_tail(line, fonts, room + 0.4) for line in lines]
+
+
+def _wrapped(paragraph: str, fonts: Fonts, room: float) -> list[str]:
+    # Wrapping takes time, so a long paragraph is begun anew now and then. Between those times its lines stay put.
+    start = max(len(paragraph) // _MOST_CHARACTERS // 2 - 1, 0) * 2 * _MOST_CHARACTERS
+    return wrap(paragraph[start:], fonts, room) or [""]
 
 
 def _tail(text: str, fonts: Fonts, room: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from ssvep_speller.config.key_commands import character
+from ssvep_speller.config.key_commands import EARLIER, NEW_LINE, character
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.stimulus import DisplaySettings
 from ssvep_speller.config.wording import load_wording
@@ -21,6 +21,7 @@ _CUE = np.array(artwork.ACCENT) / 255
 _RIGHT = (0.30, 0.80, 0.50)
 _WRONG = (0.95, 0.35, 0.35)
 _DIMMED = 0.2
+_LONGEST_CAPTION = 48
 
 
 class Renderer:
@@ -85,13 +86,17 @@ class Renderer:
             )
         if _has_header(scene):
             text = (scene.prompt, scene.position, scene.typed, self._rtl_keys)
-            self._paint(self._header, 0, artwork.header, *text, geometry.header, geometry.unit, font_size, scene.call)
+            look = (geometry.header, geometry.unit, font_size, scene.call, NEW_LINE in self._layout.commands)
+            self._paint(self._header, 0, artwork.header, *text, *look)
         if scene.notice and not scene.active:
             return
         status = (scene.status, wording.text("footer_hint"), scene.progress)
         self._paint(self._footer, 0, artwork.footer, *status, geometry.footer, geometry.unit)
         for target, label in enumerate(scene.labels):
             caption = wording.caption((scene.selected_label or label) if target == scene.selected else label)
+            if EARLIER in self._layout.commands and len(caption) > _LONGEST_CAPTION:
+                # A whole message would be too small to read.
+                caption = caption[:_LONGEST_CAPTION].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
             urgent = target in scene.urgent
             self._paint(self._keys, target, artwork.key, caption, urgent, geometry.keys[target], font_size)
         self._active = np.array(scene.active, int)

@@ -5,13 +5,13 @@ from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import SpellingSettings
 
 
-def pages_of(layout: Layout, settings: SpellingSettings) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The labels of both pages. If a send program is set and no key is called `send`, the last blank one is."""
+def pages_of(layout: Layout, settings: SpellingSettings) -> tuple[tuple[str, ...], ...]:
+    """The labels of each page. If a send program is set and no key is called `send`, the last blank one is."""
     enabled = [SEND] * bool(settings.send_program) + [ALARM] * bool(settings.alert_program)
-    labels = [label.lower() if label.lower() in enabled else label for label in layout.labels + layout.second_page]
+    labels = [label.lower() if label.lower() in enabled else label for label in layout.all_labels]
     if settings.send_program and SEND not in labels and BLANK in labels:
         labels[-1 - labels[::-1].index(BLANK)] = SEND
-    return tuple(labels[: len(layout)]), tuple(labels[len(layout) :])
+    return tuple(tuple(labels[start : start + len(layout)]) for start in range(0, len(labels), len(layout)))
 
 
 def urgent_keys(layout: Layout, settings: SpellingSettings) -> tuple[list[int], int]:

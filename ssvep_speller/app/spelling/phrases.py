@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from ssvep_speller.config.editing import capitals
 from ssvep_speller.config.wording import Wording
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.files import read_text
@@ -18,7 +17,7 @@ def load_phrases(file: str, wording: Wording, entry: str = "phrases") -> tuple[s
     phrases = []
     for number, line in enumerate(text.split("\n"), 1):
         phrase = " ".join("".join(c if c.isprintable() or c in _JOINERS else " " for c in line).split())
-        if len(capitals(phrase)) > _LONGEST:
+        if len(phrase) > _LONGEST:
             raise InputError(
                 f"{where}, line {number}: a phrase has at most {_LONGEST} characters. Put one on each line."
             )

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from ssvep_speller.app.spelling.external import POWERSHELL, READ_TEXT, START_SECONDS, ExternalProgram, first_installed
+from ssvep_speller.config.casing import casing_of
 
 _WINDOWS_SPEECH = READ_TEXT + (
     "Add-Type -AssemblyName System.Speech; "
@@ -31,7 +32,9 @@ class Voice:
     def speak(self, text: str, language: str) -> None:
         """Say the text aloud."""
         # Voices spell out words in capitals, and take what is in double brackets for instructions.
-        words = "".join(c if c.isprintable() and c not in "[]" else " " for c in text.lower())
+        words = "".join(
+            c if c.isprintable() and c not in "[]" else " " for c in casing_of([text], language).lower(text)
+        )
         language = _VOICE_NAMES.get(language, language)
         self._program.run(
             self._command(language),

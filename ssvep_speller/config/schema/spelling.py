@@ -13,6 +13,8 @@ Language = Literal[
     "bg", "el", "mk", "ru", "uk",
 ]  # fmt: skip
 
+DEFAULT_NEURAL_MODEL = "HuggingFaceTB/SmolLM2-135M"
+
 # What only the operator may set, and no session stores, since it runs a program.
 OPERATOR_ONLY = {
     "spelling.send_program": (),
@@ -25,12 +27,14 @@ OPERATOR_ONLY = {
 class SpellingSettings(Section):
     language_model: bool = True
     """Favour likely letters and suggest words in free spelling."""
+    neural_model: str = DEFAULT_NEURAL_MODEL
+    """Hugging Face name or folder of the neural model for English, used once it is downloaded. Empty means none."""
     language: Language = "en"
     """Language of the prior, the suggestions and the voice. Cyrillic or Greek keys overrule a Latin-script one."""
     learn_words: bool = True
-    """Add what the participant types to their own words, which are favoured from then on."""
+    """Add what the participant types to their own words and earlier messages, which are favoured from then on."""
     reading_time: float = Field(0.2, ge=0, le=5)
-    """Seconds added to the gaze shift for each new suggestion. With less, less likely words are offered too."""
+    """Seconds added to the gaze shift for each new word on offer. With less, less likely words are offered too."""
     phrases: str = ""
     """Path of a text file with one phrase per line, for the phrase keys. Empty means those of `display.wording`."""
     pause_after: float = Field(20.0, ge=1, le=3600)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ssvep_speller.app.live.logic.presenter import KeySelected, RepeatBlock, Script
+from ssvep_speller.app.live.logic.presenter import Frame, KeySelected, RepeatBlock, Script
 from ssvep_speller.app.live.logic.silence import SilenceWatch
 from ssvep_speller.app.live.logic.tasks import BlockScript, most_trials
 from ssvep_speller.app.live.logic.wording import state_notice
@@ -16,6 +16,7 @@ from ssvep_speller.stimulus.scene import Scene
 
 # Until the decoder has locked on, a person may try in vain, so the keyboard waits this many times as long to pause.
 _PATIENCE_WHILE_LEARNING = 3
+_UNNOTICED_SECONDS = 1.0
 
 
 class FreeSpellingScript(BlockScript):
@@ -30,6 +31,7 @@ class FreeSpellingScript(BlockScript):
         presenter, spec, availability = self._presenter, self._block.spec, self._presenter.availability
         spent, selected, key, problem, pace = 0.0, None, None, None, GazeShiftPace(self._timing)
         news = ""  # Of the last sending; it stays until the next selection.
+        scene = self._view(composer, problem, news)
         recorded: str | None = None  # The text as the last record has it.
         while not (spec.intend and self._has_typed(spec.intend, composer.text)):
             if spec.seconds and spent >= spec.seconds:
@@ -47,14 +49,18 @@ class FreeSpellingScript(BlockScript):
                 composer.resume()
                 silence.reset()
             composer.follow_alarm(availability.alarm)
+            marked, began = selected if spec.feedback else None, presenter.time
+            yield from self._forecast(composer, replace(scene, typed=composer.text, selected=marked))
             scene = self._view(composer, problem, news)
             start_text, paused = None if composer.text == recorded else composer.text, composer.paused
             shown = yield from presenter.present(
                 self._request("spell", None, composer.prior()),
-                replace(scene, selected=selected if spec.feedback else None, selected_label=key),
+                replace(scene, selected=marked, selected_label=key),
                 pace.gaze_shift + composer.reading_seconds,
                 self._timing.feedback,
             )
+            # The wait for the neural model is part of the time that typing takes, but its loading is not.
+            shown = replace(shown, started=began) if self.trials else shown
             outcome = yield from presenter.outcome(shown, scene)
             selected, key, undoes, problem = None, None, None, outcome.problem
             spent += (seconds := presenter.time - shown.started)
@@ -77,6 +83,13 @@ class FreeSpellingScript(BlockScript):
             if key is not None:
                 presenter.outbox.append(KeySelected(key, composer.text, effects))
                 news = (yield from self._send(composer, shown.request.trial, scene)) if effects.send else ""
+
+    def _forecast(self, composer: TextComposer, scene: Scene) -> Script[None]:
+        """Wait for the neural model, with the keys as they were. Whoever asks it answers in time, or in its place."""
+        presenter, began = self._presenter, self._presenter.time
+        slow = replace(scene, prompt=presenter.wording.text("getting_ready_title"), active=())
+        while composer.question and not presenter.interruption:
+            yield Frame(slow if presenter.time > began + _UNNOTICED_SECONDS else scene)
 
     def _view(self, composer: TextComposer, problem: str | None, news: str) -> Scene:
         """While someone is called the header says so, and the dark middle of a paused keyboard says it large."""
@@ -103,4 +116,5 @@ class FreeSpellingScript(BlockScript):
 
     def _has_typed(self, intend: str, text: str) -> bool:
         """Without a backspace key an error stands, so the length decides."""
-        return is_typed(intend, text) or (BACKSPACE not in self._layout.labels and len(text) >= len(intend))
+        labels = self._layout.labels
+        return is_typed(intend, text, labels) or (BACKSPACE not in labels and len(text) >= len(intend))

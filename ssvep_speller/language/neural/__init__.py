@@ -1,0 +1,1 @@
+"""A pretrained neural language model: its network, and the search for what is typed next."""
