@@ -38,7 +38,7 @@ class VirtualRun:
 
     Computing takes no time, so that a run repeats exactly, until `charges_computing` is set. Then the worker's answers
     are late by the processor time that they took, and so is the frame after the keyboard's own work and the
-    neural model's. `neural_seconds` has that of each of its answers.
+    neural model's.
     """
 
     def __init__(
@@ -96,7 +96,7 @@ class VirtualRun:
             )
         self._texts = run.text_store(library, info.origin, self.said.append)
         spelling = [block.settings.spelling for block in run.blocks if block.spec.task == "spell"]
-        self._neural, self.neural_seconds = spelling and self._texts.neural_model(spelling[0]), []
+        self._neural, self._neural_has_read = spelling and self._texts.neural_model(spelling[0]), False
         replayed = run.replayed and run.replayed.stimulus
         plan = SessionPlan(layout, run.blocks, self._texts.composer, warn=False, replayed=replayed, wording=run.wording)
         self.machine = SessionMachine(plan, FRAME_RATE)
@@ -122,10 +122,9 @@ class VirtualRun:
                 self._texts.recorded(message)
         self.inbox.extend(self._texts.update(wait=_PATIENCE))
         if self._neural and self._neural.seconds:
-            self.neural_seconds.append(self._neural.seconds)
             # The first answer includes reading what was written before, for which the keyboard waits.
-            computing += self._neural.seconds * (len(self.neural_seconds) > 1)
-            self._neural.seconds = 0.0
+            computing += self._neural.seconds * self._neural_has_read
+            self._neural.seconds, self._neural_has_read = 0.0, True
         if frame is None:
             return None
         self.time += (1 + int(self.charges_computing * computing * FRAME_RATE)) / FRAME_RATE

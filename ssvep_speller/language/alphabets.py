@@ -19,7 +19,7 @@ _ALPHABETS = {
 _STRESSED = set("άέήίόύώ")
 # The German list writes every ß as ss. These are the stems that have one, up to it.
 _BEFORE_SHARP_S = re.compile(
-    r"""( (?<!kr)(?<!pr)ei | (?<!d)ie | äu | preu | (?:dr|str|^)au(?=ss(?:e[rn](?!d(?:e|ung))|$))
+    r"""( (?<!kr)(?<!pr)ei(?!sst[aü]) | (?<!d)ie | äu | preu | (?:dr|str|^)au(?=ss(?:er|en(?!d(?:e|ung))|$))
     | stra(?=ss[eb]) | gr[oöuü] | f[uü](?!ssel) | sp[aä] | sü | bl[oö] | st[oö] | ^so(?=sse) | mä | gefä | gesä(?=ss$)
     | ma(?=ss(?:$|n|g|st|los)) | (?:aus|er)ma | ^(?:be)?sa(?=ss(?:en)?$) | ^(?:a|fra|verga)(?=ss(?:en)?$)
     | bü | (?:geld|ein)bu(?=sse) | bu(?=ssgeld) )ss""",

@@ -53,7 +53,7 @@ class Prediction:
 
 
 @dataclass(frozen=True)
-class Question:
+class NeuralQuestion:
     """What the neural model is asked.
 
     Attributes:

@@ -96,7 +96,7 @@ def _fetch(name: str, folder: Path, progress: Callable[[int, int], None]) -> Non
     from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
     from tqdm import tqdm
 
-    class _Bar(tqdm):  # type: ignore[misc]
+    class _ByteCounter(tqdm):  # type: ignore[misc]
         """Draws nothing, and passes the count on."""
 
         def __init__(self, **options: Any) -> None:
@@ -113,7 +113,7 @@ def _fetch(name: str, folder: Path, progress: Callable[[int, int], None]) -> Non
         done, total = 0, sum(file.size or 0 for file in found)
         for file, about in zip(FILES, found, strict=True):
             # By the commit, so that all files are of one revision.
-            hf_hub_download(repository, file, revision=found[0].commit_hash, local_dir=folder, tqdm_class=_Bar)
+            hf_hub_download(repository, file, revision=found[0].commit_hash, local_dir=folder, tqdm_class=_ByteCounter)
             progress(done := done + (about.size or 0), total)
     except Exception as error:
         # The hub's client passes on the errors of whichever network library it uses.

@@ -45,7 +45,7 @@ def test_english_uses_the_two_words_before():
     model = model_for("everyday")
     assert best(model, "A GLASS OF W") in ("water", "wine")
     assert best(model, "THANK YOU VERY ") == "much"
-    assert model.predict("THANK YOU VERY MUCH").ending > 10 * model.predict("THANK YOU VERY").ending
+    assert model.predict("THANK YOU VERY MUCH").marks["."] > 10 * model.predict("THANK YOU VERY").marks["."]
 
 
 @pytest.mark.parametrize(("language", "text", "word"), [("de", "NATU", "natürlich"), ("fr", "L'HOM", "homme")])

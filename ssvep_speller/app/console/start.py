@@ -12,6 +12,7 @@ from ssvep_speller.app.console import theme
 from ssvep_speller.app.console.choice import remember
 from ssvep_speller.app.console.form import Form
 from ssvep_speller.app.console.launch import CommandProcess, CommandResult
+from ssvep_speller.app.console.model_button import ModelButton
 from ssvep_speller.core.errors import InputError, SpellerError, describe
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.session import Session
@@ -32,6 +33,7 @@ class StartWindow(QWidget):
         self.stop = theme.button("Stop now", "danger")
         self.report = theme.button("Open the report")
         self.try_alarm = theme.button("Try the alarm")
+        self.model = ModelButton()
         self.messages = QPlainTextEdit()
         self.messages.setReadOnly(True)
         self.messages.setMaximumBlockCount(1000)
@@ -43,6 +45,7 @@ class StartWindow(QWidget):
         self.report.clicked.connect(self._open_report)
         self.try_alarm.clicked.connect(lambda: threading.Thread(target=self._sound_alarm, daemon=True).start())
         self.sounded.connect(self.messages.appendPlainText)
+        self.model.ended.connect(self.messages.appendPlainText)
         self.launch.said.connect(self.messages.appendPlainText)
         self.launch.ended.connect(self._show)
         # Whichever window has the keyboard, Esc must stop the flicker.
@@ -86,6 +89,7 @@ class StartWindow(QWidget):
         self.form.setEnabled(not running)
         self.start.setEnabled(not running)
         self.try_alarm.setEnabled(not running)
+        self.model.setEnabled(not running)
         self.stop.setVisible(running)
         self.report.setVisible(result.session is not None)
 
@@ -104,7 +108,7 @@ class StartWindow(QWidget):
 
     def _arrange(self) -> None:
         self.setWindowTitle("SSVEP speller")
-        self.resize(680, 690)
+        self.resize(680, 720)
         self.stop.hide()
         self.report.hide()
         self.start.setMinimumWidth(140)
@@ -119,6 +123,7 @@ class StartWindow(QWidget):
         column.setSpacing(10)
         column.addWidget(theme.label(self.windowTitle(), "title"))
         column.addWidget(theme.Card("Type by looking at the keys", self.form))
+        column.addWidget(self.model)
         column.addLayout(buttons)
         column.addWidget(self.outcome, 1)
         column.addWidget(theme.label(_WARNING, "quiet"), alignment=Qt.AlignmentFlag.AlignHCenter)

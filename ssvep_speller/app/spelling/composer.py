@@ -10,7 +10,7 @@ from ssvep_speller.app.spelling.earlier_messages import EarlierMessages
 from ssvep_speller.app.spelling.pages import pages_of, urgent_keys
 from ssvep_speller.app.spelling.pause import Pause
 from ssvep_speller.app.spelling.prompts import KeyPrompt
-from ssvep_speller.app.spelling.typed_text import CONTEXT_CHARACTERS, TypedText
+from ssvep_speller.app.spelling.typed_text import CONTEXT_CHARACTERS, TextVersions
 from ssvep_speller.app.spelling.word_help import WordHelp
 from ssvep_speller.config import key_commands as keys
 from ssvep_speller.config.editing import CLOSING, OPENING
@@ -20,10 +20,11 @@ from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.decoding.interface import Decision
 from ssvep_speller.language.model import LanguageModel
-from ssvep_speller.language.prediction import Prediction, Question
+from ssvep_speller.language.prediction import NeuralQuestion, Prediction
 from ssvep_speller.language.prior import evenly, with_no_key
 from ssvep_speller.language.writing import Writing
 
+_EDITING = (keys.DELETE_WORD, keys.NEW_LINE, keys.CHANGE_CASE)
 _AWAY_AGAIN = 0.9  # The prior of looking away, after a trial that selected nothing.
 _PAGE_READING = 3  # A new page takes as long to find one's way on as this many words on offer.
 
@@ -90,7 +91,7 @@ class TextComposer:
         self._pause = pause = Pause(layout, settings.pause_after, alarms)
         self._alarm = AlarmKey(layout, alarms[0], (pause.resume.target, pause.confirm.target)) if alarms else None
         self.messages = EarlierMessages(earlier)
-        self._text = TypedText(text, self.messages.stored_sentences(text)[-CONTEXT_CHARACTERS:], writing)
+        self._text = TextVersions(text, self.messages.stored_sentences(text)[-CONTEXT_CHARACTERS:], writing)
         self._page_number = 0
         self._seen: tuple[int, tuple[str, ...]] = 0, ()  # The page and the labels of the last trial.
         self.labels: tuple[str, ...] = ()
@@ -125,7 +126,7 @@ class TextComposer:
         return None if away is None and even.all() else with_no_key(even, away)
 
     @property
-    def question(self) -> Question | None:
+    def question(self) -> NeuralQuestion | None:
         """What the neural model should say before the next trial. Until then the keys follow the word model."""
         return self._help.question if self._help and not self.prompts else None
 
@@ -187,7 +188,7 @@ class TextComposer:
         elif label == keys.SEND and self._settings.send_program:
             self._page_number = 0
             return KeyEffects(send=self.text.strip() or None)
-        elif label == keys.CLEAR or label in commands:
+        elif label == keys.CLEAR or (label in commands and label in _EDITING):
             self._edit(label, trial, doubt)
         else:
             self._type(label, trial, doubt)

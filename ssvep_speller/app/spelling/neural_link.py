@@ -11,13 +11,13 @@ from pathlib import Path
 from ssvep_speller.core.cpp_runtime import load_cpp_runtime
 from ssvep_speller.core.pipes import Connection
 from ssvep_speller.core.priority import lower_priority
-from ssvep_speller.language.prediction import Prediction, Question
+from ssvep_speller.language.prediction import NeuralQuestion, Prediction
 from ssvep_speller.library.neural_models import check_model
 
 _FIRST_SECONDS = 30.0  # For loading, and for reading what was written before.
 _ANSWER_SECONDS = 0.7
 _RECENT, _MOST_LATE = 10, 5
-_EXIT_SECONDS = 5.0
+_EXIT_SECONDS = 2.0
 WITHOUT_IT = "Spelling goes on with the word model."
 
 
@@ -33,8 +33,8 @@ class NeuralLink:
         self.working = True
         self.seconds = 0.0
         self._say = say
-        self._sent: Question | None = None  # One at a time, so that sending never blocks.
-        self._awaited: Question | None = None
+        self._sent: NeuralQuestion | None = None  # One at a time, so that sending never blocks.
+        self._awaited: NeuralQuestion | None = None
         self._deadline = 0.0
         self._late = deque[bool](maxlen=_RECENT)
         context = multiprocessing.get_context("spawn")
@@ -52,7 +52,7 @@ class NeuralLink:
         """The next question is about another text, and is given the time to read that."""
         self._late.clear()
 
-    def answer(self, question: Question, wait: float) -> Prediction | None:
+    def answer(self, question: NeuralQuestion, wait: float) -> Prediction | None:
         """None if it has not come within `wait` seconds: then ask again. An empty prediction if it will not come."""
         if question != self._awaited:
             self._awaited = question
@@ -70,11 +70,9 @@ class NeuralLink:
         self.working = False
         self._process.kill()
         self._pipe.close()
-
-    def wait_for_exit(self) -> None:
         self._process.join(_EXIT_SECONDS)
 
-    def _exchange(self, question: Question, wait: float) -> Prediction | None:
+    def _exchange(self, question: NeuralQuestion, wait: float) -> Prediction | None:
         try:
             while True:
                 if self._sent is None:

@@ -190,7 +190,6 @@ class TextStore:
         self._outlet = None
         for neural in filter(None, self._neural.values()):
             neural.close()
-            neural.wait_for_exit()
 
     def _remember(self, block: _SpellingBlock, messages: list[str]) -> None:
         if self._folder and block.learns:

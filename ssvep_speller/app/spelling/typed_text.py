@@ -34,7 +34,7 @@ class TextVersion:
     deleted: set[str] = field(default_factory=set)
 
 
-class TypedText:
+class TextVersions:
     def __init__(self, text: str, earlier: str, writing: Writing) -> None:
         self._writing = writing
         self._versions = deque([TextVersion(text, earlier, by_hand=bool(stem(text)))], maxlen=_UNDO_DEPTH)

@@ -8,7 +8,7 @@ from ssvep_speller.config.editing import CLOSING, stem
 from ssvep_speller.config.key_commands import SUGGESTION, character
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.language.model import LanguageModel
-from ssvep_speller.language.prediction import UPTAKE, Completion, Prediction, Question, mixed
+from ssvep_speller.language.prediction import UPTAKE, Completion, NeuralQuestion, Prediction, mixed
 from ssvep_speller.language.prior import key_probabilities, with_no_key
 from ssvep_speller.language.writing import Writing
 
@@ -27,12 +27,12 @@ class WordHelp:
 
     def __init__(self, model: LanguageModel, writing: Writing, reading_time: float, asks_neural: bool) -> None:
         self.offered: dict[str, Completion] = {}
-        self.question: Question | None = None
+        self.question: NeuralQuestion | None = None
         self._model = model
         self._writing = writing
         self._reading_time = reading_time
         self._asks_neural = asks_neural
-        self._answered: Question | None = None
+        self._answered: NeuralQuestion | None = None
         self._answer = self._prediction = Prediction()
 
     def follow(self, version: TextVersion, page: Sequence[str]) -> None:
@@ -72,9 +72,9 @@ class WordHelp:
             away = max(float(odds / (1 + odds)), 1 / (len(keys) + 1))
         return with_no_key(keys, away)
 
-    def _question_about(self, version: TextVersion) -> Question:
+    def _question_about(self, version: TextVersion) -> NeuralQuestion:
         text = self._writing.as_people_write((version.earlier + version.text)[-CONTEXT_CHARACTERS:])
-        return Question(text, self._model.alphabet, version.passed, least_probability(self._reading_time))
+        return NeuralQuestion(text, self._model.alphabet, version.passed, least_probability(self._reading_time))
 
     def _key_of(self, label: str) -> str:
         return self._model.casing.lower(character(label))

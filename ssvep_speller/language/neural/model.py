@@ -11,7 +11,7 @@ from ssvep_speller.language.neural.network import Network
 from ssvep_speller.language.neural.search import Search
 from ssvep_speller.language.neural.tree import SLOTS, TokenTree
 from ssvep_speller.language.neural.vocabulary import Vocabulary
-from ssvep_speller.language.prediction import Prediction, Question
+from ssvep_speller.language.prediction import NeuralQuestion, Prediction
 
 # It shows the model what kind of text this is: things that one says, a sentence on each line. Model-written.
 _PROMPT = """\
@@ -40,7 +40,7 @@ class NeuralModel:
         self._tree = TokenTree(Network(folder, SLOTS), prompt)
         self._vocabularies: dict[frozenset[str], Vocabulary] = {}
 
-    def predict(self, question: Question) -> Prediction:
+    def predict(self, question: NeuralQuestion) -> Prediction:
         if question.alphabet not in self._vocabularies:
             self._vocabularies[question.alphabet] = Vocabulary(self._texts, question.alphabet)
         text = re.sub(r"(?<=[.?!])\s+|\s*\n\s*", "\n", question.text.lstrip())

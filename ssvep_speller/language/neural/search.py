@@ -13,7 +13,7 @@ import numpy as np
 from ssvep_speller.config.editing import WORD
 from ssvep_speller.language.neural.tree import MOST_GUESSES, Node, TokenTree
 from ssvep_speller.language.neural.vocabulary import Vocabulary
-from ssvep_speller.language.prediction import UPTAKE, Completion, Prediction, Question
+from ssvep_speller.language.prediction import UPTAKE, Completion, NeuralQuestion, Prediction
 
 # Each round is one pass through the network, so these bound the time for a key.
 _ROUNDS = 4
@@ -37,7 +37,7 @@ class _Way:
 class Search:
     """One question's search. `typed` is the current word so far, with the space before it."""
 
-    def __init__(self, tree: TokenTree, vocabulary: Vocabulary, question: Question, typed: str) -> None:
+    def __init__(self, tree: TokenTree, vocabulary: Vocabulary, question: NeuralQuestion, typed: str) -> None:
         self._tree = tree
         self._vocabulary = vocabulary
         self._question = question

@@ -17,10 +17,14 @@ def model_for(layout, language="en"):
 
 class Keyboard(TextComposer):
     def __init__(self, layout="everyday", model=True, phrases=(), text="", **settings):
+        options = {
+            name: settings.pop(name) for name in ("urgent_phrases", "earlier", "asks_neural") if name in settings
+        }
         chosen = SpellingSettings(**settings)
         self.layout = load_layout(layout)
         self.trial = 0
-        super().__init__(self.layout, chosen, model_for(layout, chosen.language) if model else None, phrases, text)
+        words = model_for(layout, chosen.language) if model else None
+        super().__init__(self.layout, chosen, words, phrases, text, **options)
 
     def select(self, target, confidence=0.99, seconds=1.0):
         self.trial += 1

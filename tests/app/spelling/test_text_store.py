@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from ssvep_speller.app.live.setup.validation import validate_run
 from ssvep_speller.app.spelling import text_store
 from ssvep_speller.app.spelling.composer import KeyEffects
 from ssvep_speller.app.spelling.phrases import load_phrases
@@ -17,7 +18,8 @@ from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import TrialRecord
 from ssvep_speller.core.lsl import pylsl
 from ssvep_speller.decoding.interface import Decision
-from ssvep_speller.library.words import read_words
+from ssvep_speller.library.folder import Library
+from ssvep_speller.library.words import forget_words, read_words
 
 linux_programs = pytest.mark.skipif(sys.platform != "linux", reason="stands in for Linux programs")
 
@@ -161,7 +163,7 @@ def test_phrases_are_read_as_people_save_them(tmp_path):
     path = tmp_path / "phrases.txt"
     path.write_bytes("Grüß dich\r\n\r\n  Bis\tspäter \r\n".encode("utf-16"))
     run = Run(tmp_path, phrases=str(path)).press("page").close()
-    assert run.composer.labels[8:11] == ("GRÜSS DICH ", "BIS SPÄTER ", "blank")
+    assert run.composer.labels[8:11] == ("GRÜẞ DICH ", "BIS SPÄTER ", "blank")
     assert "keys for 0 of the 2" in Run(tmp_path, "grid5x8", phrases=str(path)).close().said[0]
 
 
@@ -169,4 +171,35 @@ def test_phrases_are_read_as_people_save_them(tmp_path):
 def test_bad_phrase_files_are_refused(tmp_path, text, message):
     (tmp_path / "phrases.txt").write_text(text)
     with pytest.raises(InputError, match=message):
+        load_phrases(str(tmp_path / "phrases.txt"), english())
+
+
+def test_messages_and_lines_come_back_on_a_later_day_until_the_words_are_removed(tmp_path):
+    options = {"layout": "bedside", "language_model": True, "neural_model": ""}
+    Run(tmp_path, **options).press(*"HI", "page", "clear", "A", "page", "new_line", "B").close()
+    later = Run(tmp_path, **options).press("page", "more").close()
+    assert (later.composer.text, later.composer.labels[16:18]) == ("A\nB", ("Hi ", "blank"))
+    assert Run(tmp_path).close().composer.text == "A B"
+    forget_words(tmp_path)
+    assert [path.name for path in tmp_path.glob("*.txt")] == ["draft.txt"]
+
+
+@pytest.mark.parametrize("name", ["words.txt", "history.txt"])
+def test_a_file_in_a_code_page_is_refused_before_the_run_and_ends_none(name):
+    folder = Library().participant_folder("anna")
+    (folder / name).write_bytes(content := "Jürgen\n".encode("cp1252"))
+    settings = Settings().changed({"participant": "anna", "headset.source": "lsl"})
+    with pytest.raises(InputError, match=f"{name}, line 1: .* Save the file as UTF-8"):
+        validate_run(Protocol(steps=[{"task": "spell"}]), settings, Library(), (), False)
+    run = Run(folder, "grid5x8", language_model=True, neural_model="").press(*"HI").close()
+    assert "goes on without" in run.said[0]
+    assert (folder / name).read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "text", [b"Yes.\nNo\0", b"Ye\0s.\nNo.\n", b"Yes.\nNo.\n\0\0\0", "Да.\nЖди.\0\n".encode("cp1251")]
+)
+def test_a_stray_nul_is_refused_and_not_read_as_chinese(tmp_path, text):
+    (tmp_path / "phrases.txt").write_bytes(text)
+    with pytest.raises(InputError, match="NUL byte"):
         load_phrases(str(tmp_path / "phrases.txt"), english())

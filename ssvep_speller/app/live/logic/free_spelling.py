@@ -51,6 +51,9 @@ class FreeSpellingScript(BlockScript):
             composer.follow_alarm(availability.alarm)
             marked, began = selected if spec.feedback else None, presenter.time
             yield from self._forecast(composer, replace(scene, typed=composer.text, selected=marked))
+            if composer.question:
+                # The wait was broken off. No trial may start while an answer could still change its keys.
+                continue
             scene = self._view(composer, problem, news)
             start_text, paused = None if composer.text == recorded else composer.text, composer.paused
             shown = yield from presenter.present(

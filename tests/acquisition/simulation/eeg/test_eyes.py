@@ -35,7 +35,7 @@ def test_finding_a_key_takes_about_the_published_time_with_a_long_tail(skill, me
     assert arrivals(skill, cue(3)).mean() < times.mean()
 
 
-def test_only_a_beginner_glances_at_other_keys_overlooks_suggestions_and_tires():
+def test_only_a_beginner_glances_at_other_keys_often_overlooks_suggestions_and_tires():
     offering = FREE.model_copy(update={"labels": ("WATER ", *FREE.labels[1:])})
     for skill in ("practised", "beginner"):
         glances = sum(isinstance(place, int) for path in paths(skill) for _, place in path[1:-1])
@@ -44,6 +44,24 @@ def test_only_a_beginner_glances_at_other_keys_overlooks_suggestions_and_tires()
         slower = arrivals(skill, start=3600).mean() > 1.2 * arrivals(skill).mean()
         assert (glances > 0, 10 < overlooked < 50, slower, eyes.alertness(3600) < 1) == (skill == "beginner",) * 4
     assert 50 < sum(any(place == "text" for _, place in path) for path in paths("beginner")) < 130
+
+
+def test_every_word_on_offer_takes_time_and_a_phrase_is_overlooked_more_often():
+    def offering(label):
+        return FREE.model_copy(update={"labels": (*FREE.labels[:-1], label)})
+
+    def arrival(label):
+        eyes = Eyes("practised", np.random.default_rng(0))
+        eyes.turn_to(1, FREE, 0)
+        eyes.turn_to(2, offering(label), 10)
+        return eyes.between(10)[-1][0]
+
+    def overlooked(label):
+        eyes = Eyes("practised", np.random.default_rng(0))
+        return np.mean([label not in eyes.noticed(offering(label)).labels for _ in range(1000)])
+
+    assert arrival("DO YOU KNOW THE ") - arrival("DO ") == pytest.approx(0.75)
+    assert [overlooked(label) for label in ("A", "DO ", "DO YOU KNOW ")] == pytest.approx([0, 0.05, 0.15], abs=0.02)
 
 
 def response(skill, prepare):
