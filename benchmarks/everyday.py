@@ -1,37 +1,33 @@
 """Free spelling by simulated people, through the real session logic, worker and decoder on a virtual clock.
 
-`python -m benchmarks.everyday [help] [beginners] [resting] [look-up]`; all four take about 15 minutes.
+`python -m benchmarks.everyday [help] [beginners] [resting] [neural] [neural-guards]`; each part takes minutes.
 Each person types their share of the sentences in one session, and corrects their own mistakes.
+The `neural` parts need `speller model download`, and charge for computing. The others use the word model.
 """
 
 import argparse
 import string
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.everyday_language import OWN_SENTENCES, read_sentences
 from harness.free_spelling import rest_at_typed_line, type_texts
-from ssvep_speller.acquisition.simulation.typist import next_target
-from ssvep_speller.app.spelling.composer import TextComposer
-from ssvep_speller.config.layout_file import load_layout
-from ssvep_speller.config.settings import Settings
-from ssvep_speller.core.events import Cue
-from ssvep_speller.decoding.interface import Decision
+from ssvep_speller.config.schema.spelling import DEFAULT_NEURAL_MODEL
 from ssvep_speller.library.folder import Library
-from ssvep_speller.library.words import load_model
 
-LINES = Path(__file__).with_name("everyday_sentences.txt").read_text("utf-8").splitlines()
-SENTENCES = [line for line in LINES if not line.startswith("#")]
+WORD_MODEL, NEURAL = {"spelling.neural_model": ""}, {"spelling.neural_model": DEFAULT_NEURAL_MODEL}
+UNLIKELY = ["Oksana Wojcik 4719", "xkqzj vwpfm", "Tariq Nguyen 2086", "gbhdy ucrlo", "Siobhan Okafor 35"]
 PLAIN, PRIOR, EVERYDAY = {"spelling.language_model": False}, {}, {"layout": "everyday"}
 HEAD = "| | Characters/min | Flicker s/character | Wrong selections | Gaze shift s | Unfinished |\n" + "|---" * 6 + "|"
 
 
-def typed_by(people, texts, changes, library, calibrate=True):
+def typed_by(people, texts, changes, library, calibrate=True, charge=False):
+    changes = WORD_MODEL | changes
     return [
-        type_texts(texts[k :: len(people)], {"simulation.person": person, **changes}, library, calibrate)
+        type_texts(texts[k :: len(people)], {"simulation.person": person, **changes}, library, calibrate, charge)
         for k, person in enumerate(people)
     ]
 
@@ -72,7 +68,7 @@ def resting(people, texts, library):
     print("\nCharacters typed in ten minutes of looking at the typed line, by person")
     for preset in ("default", "quick", "short", None):
         for layout in ("grid5x8", "everyday"):
-            changes = {"layout": layout} | ({"preset": preset} if preset not in ("default", None) else {})
+            changes = WORD_MODEL | {"layout": layout} | ({"preset": preset} if preset not in ("default", None) else {})
             counts = [
                 rest_at_typed_line("THANK YO", {"simulation.person": person, **changes}, library, bool(preset), 600)
                 for person in people
@@ -80,37 +76,44 @@ def resting(people, texts, library):
             print(f"{preset or 'no'} calibration, {layout}: {counts}", flush=True)
 
 
-def look_up(people, texts, library):
-    """From a selection to the next labels and prior, as one long text grows."""
-    layout, start = load_layout("everyday"), time.process_time()
-    composer = TextComposer(layout, Settings().spelling, load_model("en", layout))
-    loading, times = time.process_time() - start, []
-    codes = {"trial": 0, "seconds": 0, "frequencies": tuple(layout.frequencies), "phases": tuple(layout.phases)}
-    while True:
-        cue = Cue(typed=composer.text, labels=composer.labels, flickering=composer.flickering, **codes)
-        if (target := next_target(" ".join(SENTENCES), cue)) is None:
-            break
-        start = time.thread_time()
-        composer.apply(len(times), Decision(target, 0.97, 0.5), 1.0)
-        composer.prior()
-        times.append(1000 * (time.thread_time() - start))
-    print("\nLook-up: median {:.2f} ms, 99th percentile {:.2f} ms".format(*np.percentile(times, [50, 99])), end="")
-    print(f"; loading {loading:.2f} s")
+def neural(people, texts, library):
+    print("No calibration, and computing is charged\n\n" + HEAD)
+    for skill, layout in (("practised", "everyday"), ("beginner", "everyday"), ("practised", "bedside")):
+        for name, model in (("word", WORD_MODEL), ("neural", NEURAL)):
+            changes = model | {"simulation.skill": skill, "layout": layout}
+            total = show(f"{skill}, {layout}, {name} model", typed_by(people, texts, changes, library, False, True))
+            print(f"Locking on took {total.early_seconds / len(people):.0f} s; then {total.locked_speed:.1f} a minute.")
+
+
+def guards(people, texts, library):
+    """What the neural model must not make worse."""
+    print("Names, numbers and random letters\n\n" + HEAD)
+    practised = EVERYDAY | {"simulation.skill": "practised"}
+    for name, model in (("word", WORD_MODEL), ("neural", NEURAL)):
+        show(f"{name} model", typed_by(people[:1], UNLIKELY, model | practised, library, False, True))
+    counts = [
+        rest_at_typed_line("THANK YOU V", NEURAL | EVERYDAY | {"simulation.person": person}, library, False, 720)
+        for person in people
+    ]
+    print(f"\nCharacters typed in 12 minutes of rest, by person: {counts}")
 
 
 def main():
-    parts = {"help": with_help, "beginners": beginners, "resting": resting, "look-up": look_up}
+    parts = {"help": with_help, "beginners": beginners, "resting": resting, "neural": neural, "neural-guards": guards}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--people", type=int, default=5)
+    parser.add_argument("--first-person", type=int, default=0)
     parser.add_argument("--sentences", type=int, default=10)
+    parser.add_argument("--file", default=OWN_SENTENCES, help="the sentences, one on each line")
     options = parser.parse_args()
     if options.sentences < options.people:
         parser.error("every person needs a sentence")
     print(f"Simulated EEG of {options.people} people, {options.sentences} sentences.\n")
     for name in options.parts or parts:
         with tempfile.TemporaryDirectory() as folder:
-            parts[name](range(options.people), SENTENCES[: options.sentences], Library(Path(folder)))
+            people = range(options.first_person, options.first_person + options.people)
+            parts[name](people, read_sentences(options.file)[: options.sentences], Library(Path(folder)))
 
 
 if __name__ == "__main__":

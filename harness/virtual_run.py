@@ -80,7 +80,7 @@ class VirtualRun:
         self.model = SessionModel(setup, source_data or self.stored.epochs, self.stored.calibration)
         self.using = []
         outputs = WorkerOutputs(
-            self._answers.append,
+            lambda answer: (self._answers if self.charges_computing else self.inbox).append(answer),
             lambda event: self._recorder.write_event(self.time, event),
             lambda job: self.logic.handle(job()),
             prepared=lambda *what: self.using.append(

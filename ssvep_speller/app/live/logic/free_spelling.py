@@ -49,7 +49,8 @@ class FreeSpellingScript(BlockScript):
                 composer.resume()
                 silence.reset()
             composer.follow_alarm(availability.alarm)
-            marked, began = selected if spec.feedback else None, presenter.time
+            marked: int | None = selected if spec.feedback else None
+            began = presenter.time
             yield from self._forecast(composer, replace(scene, typed=composer.text, selected=marked))
             if composer.question:
                 # The wait was broken off. No trial may start while an answer could still change its keys.
