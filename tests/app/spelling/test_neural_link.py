@@ -39,7 +39,9 @@ def test_one_of_another_kind_is_refused(tmp_path, neural_folder):
     (tmp_path / "tokenizer.json").write_bytes((neural_folder / "tokenizer.json").read_bytes())
     (tmp_path / "config.json").write_text(json.dumps({"model_type": "gpt2"}))
     (tmp_path / "model.safetensors").touch()
-    run = answered(Run(tmp_path, language_model=True, neural_model=str(tmp_path)).press(*"BEC"))
+    run = Run(tmp_path, language_model=True, neural_model=str(tmp_path))
+    run.store.update(wait=170)
+    run.press(*"BEC")
     assert run.close().composer.prior()[8] > 5 * run.composer.prior()[9]
     assert "cannot be used: config.json is not that of a plain Llama model" in run.said[-1]
 
