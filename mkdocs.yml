@@ -44,6 +44,7 @@ nav:
       - first-session.md
   - Using:
       - everyday.md
+      - language-model.md
       - alone.md
       - calibration.md
       - experiments.md

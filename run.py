@@ -270,6 +270,12 @@ def check(pytest_arguments: list[str]) -> int:
         "mkdocs build --strict",
     )
     failed = [linter for linter in linters if status_of(*linter.split())]
+    # The tests have no network, so the language model that some of them run is fetched first.
+    models = os.environ.get("SPELLER_TEST_MODELS") or str(VENV / "models")
+    if not succeeds(
+        PYTHON, "-m", "ssvep_speller", "model", "download", environment={**os.environ, "SPELLER_MODELS": models}
+    ):
+        failed.append("speller model download")
     prefix = loopback_only()
     # Tests that run in real time go second, so that they do not compete with those that compute. Many tests
     # spend their time waiting, so even two cores are best used by more processes than two.

@@ -18,7 +18,7 @@ from ssvep_speller.library.folder import Library
 
 SENTENCES = Path(__file__).with_name("everyday_sentences.txt").read_text(encoding="utf-8").splitlines()
 TEXT = " ".join(line for line in SENTENCES if not line.startswith("#") and ALARM not in line.lower()).upper()
-URGENT = ("I CANNOT BREATHE. ", "I AM IN PAIN. ")
+URGENT = ("I cannot breathe. ", "I am in pain. ")
 CALLS, LONGEST_CALL_SECONDS = 10, 120
 
 

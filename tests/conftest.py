@@ -39,7 +39,14 @@ def _own_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA"):
             patch.setenv(name, str(home))
-        for name in ("XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "DISPLAY", "WAYLAND_DISPLAY"):
+        for name in (
+            "XDG_DATA_HOME",
+            "XDG_CACHE_HOME",
+            "XDG_CONFIG_HOME",
+            "DISPLAY",
+            "WAYLAND_DISPLAY",
+            "SPELLER_MODELS",
+        ):
             patch.delenv(name, raising=False)
         patch.setenv("PYTHONIOENCODING", "utf-8")
         patch.setenv("SPELLER_LIBRARY", str(home / "library"))
@@ -58,6 +65,15 @@ def real_eeg():
     if not os.environ.get("SPELLER_TEST_DATA"):
         pytest.skip("SPELLER_TEST_DATA does not name a folder of real EEG")
     return Path(os.environ["SPELLER_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def neural_folder():
+    """The real language model, from where `python run.py test` puts it. Other tests run without it."""
+    folder = Path(os.environ.get("SPELLER_TEST_MODELS") or Path(sys.prefix) / "models") / "HuggingFaceTB--SmolLM2-135M"
+    if not folder.is_dir():
+        pytest.skip("the language model has not been downloaded: `python run.py test` does that")
+    return folder
 
 
 class Speller:

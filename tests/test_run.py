@@ -38,6 +38,7 @@ def checkout(tmp_path):
         f"""case "$*" in -c*) echo 3.11;; *--version) echo pip;;
         *"config list") echo "global.index-url='file:///mirror'";;
         *"pip install"*) {note}; echo noise; exit ${{PIP_STATUS:-0}};;
+        *"model download") ;;
         "-m ssvep_speller"*) echo "$*"; exit 2;; esac""",
     )
     for tool in ("ruff", "mypy", "lint-imports", "mkdocs", "pytest"):

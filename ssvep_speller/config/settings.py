@@ -11,6 +11,7 @@ from ssvep_speller.config.schema.spelling import SpellingSettings
 from ssvep_speller.config.schema.stimulus import CalibrationSettings, DisplaySettings, TimingSettings
 from ssvep_speller.config.schema.trigger import TriggerSettings
 from ssvep_speller.config.shipped import locate
+from ssvep_speller.config.wording import KEYBOARD_LANGUAGES
 from ssvep_speller.config.yaml_file import parse_yaml, read_mapping
 from ssvep_speller.core.errors import InputError
 
@@ -43,6 +44,11 @@ class Settings(Section):
             values["timing"]["pace"] = "fixed"
         if "headset.reconnect_timeout" in given and "headset.give_up" not in given:
             values["headset"]["give_up"] = "always"
+        if language := KEYBOARD_LANGUAGES.get(str(given.get("layout")).strip().lower()):
+            # Such a keyboard brings its language and wording, unless they have been chosen.
+            brought = {"spelling.language": language, "display.wording": language}
+            chosen = {*given, *settings.differences(Settings())}
+            values = _merged(values, {name: value for name, value in brought.items() if name not in chosen})
         return validated(type(self), values, where)
 
     def differences(self, other: "Settings") -> list[str]:

@@ -34,7 +34,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path} is over the limit of {MAX_TEXT_BYTES:,} bytes. Is it the right file?")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data:
-        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+        encoding = _unmarked_utf16(data, path)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -43,6 +43,17 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}, line {line}: the text is in an unknown encoding. Save the file as UTF-8.") from error
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\xa0", " ")
     return unicodedata.normalize("NFC", text.rstrip("\x1a"))
+
+
+def _unmarked_utf16(data: bytes, path: Path) -> str:
+    """The byte order. Other text with a stray NUL is refused, since as UTF-16 it would read as Chinese."""
+    encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    wide, narrow = data.decode(encoding, "replace"), data.decode("utf-8", "replace")
+    unreadable = sum(not (c.isprintable() or c.isspace()) or c == "\ufffd" for c in narrow)
+    if "\0" in wide or data.count(0) < 2 or 5 * unreadable < len(narrow):
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"{path}, line {line}: the text holds a NUL byte. Remove it, and save the file as UTF-8.")
+    return encoding
 
 
 @contextmanager

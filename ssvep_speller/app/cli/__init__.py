@@ -31,6 +31,7 @@ _COMMANDS = {
     "export": "export",
     "sessions": "sessions",
     "report": "report",
+    "model": "model",
     "simulate": "simulate",
 }
 

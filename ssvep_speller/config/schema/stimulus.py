@@ -34,7 +34,7 @@ class DisplaySettings(Section):
     font: str = ""
     """A font file, or the name of an installed family. What it lacks comes from the other fonts of the system."""
     wording: str = ""
-    """Path of a file with the words that the participant reads. Empty means the English ones."""
+    """Path of a file with the words that the participant reads, or `de`, `es` or `fr`. Empty means the English ones."""
     photodiode_patch: bool = False
     """Light a square in the bottom right corner while the keys flicker."""
 

@@ -15,7 +15,7 @@ from ssvep_speller.library.folder import Library
 from ssvep_speller.library.words import read_words
 
 SPELL = {"task": "spell"}
-BRIEF = {"decoding.method": "fbcca", "decoding.window": 1, "simulation.sampling_rate": 125}
+BRIEF = {"decoding.method": "fbcca", "decoding.window": 1, "simulation.sampling_rate": 125, "spelling.neural_model": ""}
 
 
 class ScriptedRun(VirtualRun):

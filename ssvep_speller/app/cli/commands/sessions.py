@@ -60,7 +60,7 @@ def remove(
         str | None,
         typer.Option("--participant", metavar="ID", help="Remove this participant's sessions, caches and words."),
     ] = None,
-    words: Annotated[bool, typer.Option("--words", help="Remove only the participant's learned words.")] = False,
+    words: Annotated[bool, typer.Option("--words", help="Remove only the learned words and messages.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
     library: LibraryFolder = None,
     as_json: Json = False,

@@ -77,7 +77,10 @@ class PreparedRun:
         settings, real = self.settings, self._is_real(origin)
         named = real and not is_guest(settings.participant)
         folder = library.participant_folder(settings.participant) if named else None
-        return TextStore(self.layout, self.wording, folder, say, may_send=real or settings.spelling.send_simulated)
+        store = TextStore(self.layout, self.wording, folder, say, may_send=real or settings.spelling.send_simulated)
+        for block in [block for block in self.blocks if block.spec.task == "spell"][:1]:
+            store.neural_model(block.settings.spelling)  # It loads while the warning is read.
+        return store
 
     def caller(self, origin: Origin, say: Callable[[str], None]) -> Caller:
         spelling = self.settings.spelling

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from ssvep_speller.acquisition.sources.opening import open_source
 from ssvep_speller.app.live.setup.preparation import PreparedRun, prepare_run
 from ssvep_speller.app.live.setup.resume import Resume
+from ssvep_speller.app.spelling.checks import check_spelling
 from ssvep_speller.app.spelling.external import find_program
-from ssvep_speller.app.spelling.phrases import load_phrases
 from ssvep_speller.calibration.source_data import check_requests
-from ssvep_speller.config.editing import capitals
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
 from ssvep_speller.decoding.registry import check_requirements
@@ -23,7 +22,7 @@ def validate_run(
     run = prepare_run(protocol, settings, library, resume)
     if not run.settings.headset.address.generated:
         open_source(run.settings.headset.address, run.settings.headset)
-    _check_texts(run)
+    _check_texts(run, library)
     if (program := run.settings.spelling.send_program) and any(block.spec.task == "spell" for block in run.blocks):
         find_program(program, "send_program")
     if program := run.settings.spelling.alert_program:
@@ -35,17 +34,15 @@ def validate_run(
     return run
 
 
-def _check_texts(run: PreparedRun) -> None:
+def _check_texts(run: PreparedRun, library: Library) -> None:
     """This also finds the fonts, so that no trial has to wait for that."""
     fonts, layout = load_fonts(run.settings.display.font), run.layout
     for name, text in run.wording.entries.items():
         if not name.startswith("spoken_"):
             fonts.check(text, f"display.wording: {name}")
-    for label in layout.labels + layout.second_page:
+    for label in layout.all_labels:
         fonts.check(label, f"A key of the {layout.name} layout")
     for step, block in {block.step: block for block in run.blocks}.items():
         fonts.check(block.spec.text, f"The text of step {step + 1}")
         if block.spec.task == "spell":
-            urgent = load_phrases("", run.wording, "urgent_phrases")
-            for phrase in load_phrases(block.settings.spelling.phrases, run.wording) + urgent:
-                fonts.check(capitals(phrase), "A phrase")
+            check_spelling(block.settings, layout, run.wording, fonts, library)

@@ -167,10 +167,10 @@ def test_answering_an_alert_does_not_pass_for_reading_the_warning():
 
 def test_an_urgent_phrase_stands_out_is_spoken_at_once_and_a_selected_key_keeps_its_label():
     person = Person()
-    person.select("OUCH ", "page")
-    assert person.selections[0].effects.speak == "OUCH"
+    person.select("Ouch ", "page")
+    assert person.selections[0].effects.speak == "Ouch"
     first, last = person.frames[5].scene, person.frames[-1].scene
-    assert [[scene.labels[target] for target in scene.urgent] for scene in (first, last)] == [["OUCH ", "alarm"]] * 2
+    assert [[scene.labels[target] for target in scene.urgent] for scene in (first, last)] == [["Ouch ", "alarm"]] * 2
     person.select("pause")
     green = [frame.scene for frame in person.frames if frame.scene.selected is not None][-1]
     assert (green.labels[green.selected], green.selected_label) == ("resume", "pause")
