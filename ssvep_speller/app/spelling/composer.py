@@ -35,6 +35,7 @@ class KeyEffects:
 
     Attributes:
         undoes: The trial whose selection it deleted.
+        urgent: What is to be spoken cannot wait for earlier speech.
         alarm: True if it started the alarm, and False if it ended it.
     """
 
@@ -43,6 +44,7 @@ class KeyEffects:
     send: str | None = None
     undoes: int | None = None
     alarm: bool | None = None
+    urgent: bool = False
 
 
 @dataclass(frozen=True)
@@ -120,10 +122,18 @@ class TextComposer:
             asked[[prompt.target for prompt in self.prompts]] = [prompt.probability for prompt in self.prompts]
             return np.append(asked, 1 - asked.sum())
         away = _AWAY_AGAIN if self._pause.away_seconds else None
-        if self._help:
-            return self._help.prior(self._text.now, self.labels, self.flickering, away)
         even = evenly(len(self.labels), self.flickering)
-        return None if away is None and even.all() else with_no_key(even, away)
+        if self._help:
+            prior = self._help.prior(self._text.now, self.labels, self.flickering, away)
+        elif away is None and even.all():
+            return None
+        else:
+            prior = with_no_key(even, away)
+        # Whoever has just tried in vain may be calling for help, which must be no harder than in the pause.
+        if away and self._alarm and (alarm := self._alarm.in_pause).target in self.flickering:
+            added = max(alarm.probability - prior[alarm.target], 0.0)
+            prior[[alarm.target, -1]] += added, -added
+        return prior
 
     @property
     def question(self) -> NeuralQuestion | None:
@@ -193,7 +203,7 @@ class TextComposer:
         else:
             self._type(label, trial, doubt)
             if target in self.urgent:
-                return KeyEffects(speak=label.strip())
+                return KeyEffects(speak=label.strip(), urgent=True)
         return KeyEffects()
 
     def _edit(self, command: str, trial: int, doubt: float) -> None:

@@ -128,6 +128,10 @@ class TextStore:
         """Take a selection: the label that the key showed and the text after it. Returns at once."""
         block = self._blocks[-1]
         settings = block.settings
+        if effects.urgent:
+            # All that is being said, or waits to be, belongs to the old voice and ends with it.
+            self._voice.stop()
+            self._voice = Voice()
         speak = partial(self._voice.speak, language=block.voice)
         if effects.speak:
             self._speaking.add(partial(speak, effects.speak))

@@ -33,6 +33,7 @@ cause_no_signal: Die Elektroden liefern kein Signal
 cause_no_focus: Ein anderes Fenster ist im Weg
 cause_poor_signal: Das Signal ist zum Schreiben zu schlecht
 cause_no_response: Keine Taste wird erkannt
+cause_no_operator: Niemand hat Enter gedrückt
 cause_resting: Mit dem Blick angehalten
 cause_failed: Das Programm ist ausgefallen
 alarm_title: Hilferuf
@@ -53,6 +54,11 @@ decoder_notes: "{notes}"
 task_calibration: Kalibrierung
 task_copy: Abschreiben
 task_spell: Freies Schreiben
+question: "Von {low} bis {high}"
+question_answer: "Ihre Antwort: {answer}"
+question_refused: "Bitte eine ganze Zahl von {low} bis {high} eingeben."
+question_hint: "Zahl eingeben, dann Enter      S  überspringen      Esc  beenden"
+task_questions: "Fragen"
 task_rest: Ruhepause
 task_block: "{task}, Block {number} von {count}"
 origin_simulated: simuliertes EEG

@@ -33,6 +33,7 @@ cause_no_signal: Los electrodos no dan señal
 cause_no_focus: Hay otra ventana delante
 cause_poor_signal: La señal es demasiado mala para escribir
 cause_no_response: No se reconoce ninguna tecla
+cause_no_operator: Nadie ha pulsado Intro
 cause_resting: Pausado con la mirada
 cause_failed: El programa se ha detenido
 alarm_title: Pidiendo ayuda
@@ -53,6 +54,11 @@ decoder_notes: "{notes}"
 task_calibration: Calibración
 task_copy: Copia
 task_spell: Escritura libre
+question: "De {low} a {high}"
+question_answer: "Su respuesta: {answer}"
+question_refused: "Escriba un número entero de {low} a {high}."
+question_hint: "Escriba un número y pulse Intro      S  omitir      Esc  parar"
+task_questions: "Preguntas"
 task_rest: Descanso
 task_block: "{task}, bloque {number} de {count}"
 origin_simulated: EEG simulado

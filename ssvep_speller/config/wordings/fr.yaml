@@ -33,6 +33,7 @@ cause_no_signal: Les électrodes ne donnent aucun signal
 cause_no_focus: Une autre fenêtre est au premier plan
 cause_poor_signal: Le signal est trop mauvais pour écrire
 cause_no_response: Aucune touche n'est reconnue
+cause_no_operator: Personne n'a appuyé sur Entrée
 cause_resting: Mis en pause par le regard
 cause_failed: Le programme s'est arrêté
 alarm_title: Appel à l'aide
@@ -53,6 +54,11 @@ decoder_notes: "{notes}"
 task_calibration: Étalonnage
 task_copy: Copie
 task_spell: Écriture libre
+question: "De {low} à {high}"
+question_answer: "Votre réponse : {answer}"
+question_refused: "Tapez un nombre entier de {low} à {high}."
+question_hint: "Tapez un nombre, puis Entrée      S  passer      Échap  arrêter"
+task_questions: "Questions"
 task_rest: Repos
 task_block: "{task}, bloc {number} sur {count}"
 origin_simulated: EEG simulé

@@ -52,3 +52,12 @@ def test_without_a_pause_key_narrow_keys_far_from_alpha_resume(layout):
     assert (keys.paused, keys.text) == (False, "")
     assert all(key.frequency > 13 and key.width == 1 for key in used)
     assert abs(used[0].frequency - used[1].frequency) > 0.7
+
+
+def test_after_a_trial_in_vain_the_alarm_is_as_likely_as_in_the_pause():
+    keyboard = Keyboard("bedside")
+    alarm = keyboard.labels.index("alarm")
+    keyboard.select(None)
+    before = keyboard.prior()
+    keyboard.press("pause")
+    assert (before[alarm], before.sum()) == pytest.approx((keyboard.prior()[alarm], 1))

@@ -189,3 +189,15 @@ def test_a_stray_nul_is_refused_and_not_read_as_chinese(tmp_path, text):
     (tmp_path / "phrases.txt").write_bytes(text)
     with pytest.raises(InputError, match="NUL byte"):
         load_phrases(str(tmp_path / "phrases.txt"), english())
+
+
+@linux_programs
+def test_an_urgent_phrase_cuts_other_speech_short(install):
+    spoken = install("espeak-ng", "import time; time.sleep(600)")
+    run = Run(None, "bedside").press("H", "speak")
+    wait_until(spoken)
+    run.press(run.composer.labels[run.composer.urgent[0]])
+    wait_until(lambda: len(spoken()) == 2)
+    assert spoken()[1]["text"] == "i cannot breathe"
+    run.store._voice.stop()
+    run.close()
