@@ -46,8 +46,10 @@ parser.add_argument("folder", help="epochs files of one layout, with three block
 dataset = EpochsFiles(sorted(Path(parser.parse_args().folder).glob("*.npz")))
 
 mne.set_log_level("error")
-# Given MNE epochs, the classifier reads the rate and the channels from them, and the frequencies from the events.
-pipelines = {method: make_pipeline(SSVEPClassifier(method)) for method in ("fbcca", "ecca")}
+# The classifier reads the rate and the channels from MNE's epochs. But MOABB renames their events after the codes, and
+# numbers the classes in the order of the sorted names, so the frequencies must be given in that order.
+frequencies = [float(name) for name in sorted(dataset.event_id)]
+pipelines = {name: make_pipeline(SSVEPClassifier(name, frequencies=frequencies)) for name in ("fbcca", "ecca")}
 with tempfile.TemporaryDirectory() as scratch:
     paradigm = SSVEP(fmin=6, fmax=90, n_classes=len(dataset.event_id))
     evaluation = WithinSessionEvaluation(

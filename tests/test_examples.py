@@ -62,8 +62,8 @@ def test_inside_moabb(speller, tmp_path):
     command = [sys.executable, EXAMPLES / "with_moabb.py", tmp_path / "cohort"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     accuracy = {method: int(percent) for method, percent in re.findall(r"^(\w+): (\d+)%", printed, re.MULTILINE)}
-    # Chance is 8 %.
-    assert (sorted(accuracy), min(accuracy.values()) >= 35) == (["ecca", "fbcca"], True)
+    assert accuracy["ecca"] >= 80
+    assert 40 <= accuracy["fbcca"] < accuracy["ecca"]
 
 
 def test_reading_with_mne(example):
