@@ -111,6 +111,12 @@ def check_requests(library: Library, requests: Sequence[str]) -> bool:
     return True
 
 
+def request_digest(requests: Sequence[str]) -> str:
+    """Tells whether two runs asked for the same source data, without naming the people whom they asked for."""
+    names = sorted(request.strip().lower() for request in requests)
+    return hashlib.sha256(repr(names).encode()).hexdigest()[:12]
+
+
 def file_digest(path: str | Path) -> str:
     """The SHA-256 of a file, by which the same data are known under any name."""
     try:

@@ -33,13 +33,13 @@ class OwnMethod:
     given: object = field(default=None, compare=False)
 
     def digest(self) -> str:
-        """The SHA-256 of its file; empty if it has none."""
+        """The SHA-256 of its file, a colon, and its name in there. Empty if it has no file."""
         source = self.source
         # A module that cannot be found is reported when it is loaded.
         with suppress(ImportError, OSError, ValueError):
             if source is None and self.place and (spec := util.find_spec(self.place)) and spec.has_location:
                 source = Path(str(spec.origin)).read_bytes()
-        return "" if source is None else hashlib.sha256(source).hexdigest()
+        return "" if source is None else f"{hashlib.sha256(source).hexdigest()}:{self.attribute}"
 
 
 def names_code(text: object) -> bool:

@@ -36,9 +36,12 @@ def load_recordings(
     Copies within one recording stay only if it has no more than the `blocks` to calibrate on without them.
     """
     places = [place for request in requests for place in _find(request, library)]
+    places = places if requests else [*_real_if_any(library.sessions())]
+    if any(isinstance(place, Session) and "conditions" in (place.info.protocol or {}) for place in places):
+        say("The conditions of a protocol are pooled here. `speller report` compares them.")
     recordings: list[Epochs] = []
     known = TrialIndex()
-    for name, read in chain.from_iterable(map(_parts, places if requests else _real_if_any(library.sessions()))):
+    for name, read in chain.from_iterable(map(_parts, places)):
         try:
             epochs = _cued(read(), name)
             epochs = epochs.pick(choose(epochs))
@@ -61,6 +64,12 @@ def load_recordings(
         simulated = next(epochs.name for epochs in recordings if epochs.simulated)
         raise InputError(f"{simulated} is simulated and other recordings are real. Evaluate the two kinds apart.")
     return recordings
+
+
+def recording_of(session: Session, steps: Sequence[int], choose: Callable[[Epochs], Sequence[str]]) -> Epochs:
+    """The cued trials of these steps, which showed one keyboard."""
+    epochs = _cued(_steps_of(session, steps, session.scopes[steps[0]].blank), session.id)
+    return epochs.pick(choose(epochs))
 
 
 def channel_chooser(required: Sequence[str], preferred: Sequence[str] = ()) -> Callable[[Epochs], Sequence[str]]:

@@ -68,6 +68,7 @@ class SessionInfo(BaseModel):
     channels: tuple[str, ...] = ()
     other_channels: tuple[str, ...] = ()
     source_data: tuple[str, ...] = ()
+    source_request: str | None = None
     skipped: tuple[str, ...] = ()
     expected_accuracy: float | None = None
     data_digest: str | None = None

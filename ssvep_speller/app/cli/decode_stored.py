@@ -10,6 +10,7 @@ from rich.table import Table
 from ssvep_speller.app.cli.output import Output
 from ssvep_speller.calibration.rerun import rerun
 from ssvep_speller.calibration.source_data import SourceData, exists, gather
+from ssvep_speller.config.key_commands import BLANK
 from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.settings import IMPLIED, Settings
@@ -59,7 +60,7 @@ def decode_stored(request: DecodeRequest, folder: Path | None, output: Output) -
     if session and any(isinstance(event, Fit) for event in session.events()) and not request.calibration:
         decoded = _decode_session(request, session, library, output)
     else:
-        decoded = _decode_epochs(request, _epochs(library, request.name), library, output)
+        decoded = _decode_epochs(request, _epochs(library, request.name), _blank_of(session), library, output)
     pairs = list(zip(decoded.decisions, decoded.cues, strict=True))
     hits = [(NO_KEY if d.target is None else d.target) == cue for d, cue in pairs if cue is not None]
     accuracy = sum(hits) / len(hits) if hits else None
@@ -97,7 +98,17 @@ def _epochs(library: Library, name: str) -> Epochs:
     return epochs
 
 
-def _decode_epochs(request: DecodeRequest, epochs: Epochs, library: Library, output: Output) -> _Decoded:
+def _blank_of(session: Session | None) -> tuple[int, ...]:
+    """The blank keys of its one keyboard, unless it is from a release that cued them."""
+    if session is None or session.info.step_layouts or session.info.imported:
+        return ()
+    cued = {record.cue for record in session.records()}
+    return tuple(key for key, label in enumerate(session.layout.labels) if label == BLANK and key not in cued)
+
+
+def _decode_epochs(
+    request: DecodeRequest, epochs: Epochs, blank: tuple[int, ...], library: Library, output: Output
+) -> _Decoded:
     settings = request.settings(Settings(decoding=DecodingSettings(adapt=False)))
     calibration = _epochs(library, request.calibration) if request.calibration else None
     participant = settings.participant or epochs.participant or (calibration.participant if calibration else "")
@@ -105,6 +116,7 @@ def _decode_epochs(request: DecodeRequest, epochs: Epochs, library: Library, out
     # The library is used only when asked for, so that a result depends on the command line alone.
     sources = gather(library, request.source_data or ["none"], participant, epochs.simulated)
     setup = setup_for(epochs, settings.decoding, settings.headset.channels, settings.headset.mains_hz)
+    setup = replace(setup, blank=blank)
     for sentence in sources.skipped:
         output.say(sentence)
     decisions, selector = decode_apart(epochs, setup, settings.decoding, calibration, sources.epochs, output.say)
@@ -168,7 +180,7 @@ def _decode_session(request: DecodeRequest, session: Session, library: Library, 
     @cache
     def compare_files(method: OwnMethod, digest: str) -> None:
         if method.digest() != digest:
-            output.say(f"The file of {method.name} is not the one that decoded live, so decisions may differ.")
+            output.say(f"The code of {method.name} is not the one that decoded live, so decisions may differ.")
 
     @cache
     def still_there(name: str) -> bool:

@@ -12,6 +12,7 @@ from ssvep_speller.app.report.facts import printable
 from ssvep_speller.app.report.group import ShownMeasure, read_samples
 from ssvep_speller.app.report.group_tables import mean_rows, people_rows, write_tables
 from ssvep_speller.app.report.html import write_page
+from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.evaluation.group.study import Study, load_study
 from ssvep_speller.library.folder import Library
@@ -20,12 +21,17 @@ _PAGE = "group.html"
 
 
 def report_group(
-    library: Library, names: Sequence[str], protocols: Sequence[str], path: Path | None, output: Output
+    library: Library,
+    names: Sequence[str],
+    protocols: Sequence[str],
+    path: Path | None,
+    output: Output,
+    methods: Sequence[OwnMethod] = (),
 ) -> None:
     """The page lies outside the library, as it is no one participant's. A `path` without a suffix is a folder."""
     path = path or Path(_PAGE)
     path = (path / _PAGE if path.is_dir() or not path.suffix else path).resolve()
-    study = load_study(library, names, protocols, output.say)
+    study = load_study(library, names, protocols, output.say, methods)
     samples = read_samples(study)
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -28,6 +28,7 @@ from ssvep_speller.app.live.terminal import Terminal, outlast_terminal
 from ssvep_speller.app.live.worker.link import WorkerLink, start_worker
 from ssvep_speller.app.spelling.composer import SendResult
 from ssvep_speller.app.spelling.text_store import TextStore
+from ssvep_speller.calibration.source_data import request_digest
 from ssvep_speller.config.wording import english
 from ssvep_speller.core.epochs import Origin
 from ssvep_speller.core.errors import InputError, SpellerError, describe
@@ -242,10 +243,11 @@ class SessionRun:
             other_channels=started.info.others,
             skipped=started.skipped,
             methods=session.info.methods | run.methods,
+            source_request=request_digest(self._options.source_data),
         )
         for event in run.opening_events(session):
             worker.send(event)
-        notes = [f"The file of {name} has changed since the run was interrupted." for name in mended]
+        notes = [f"The code of {name} has changed since the run was interrupted." for name in mended]
         if delay:
             notes.append(f"Onsets are shifted by the stored display delay of {1000 * delay:.0f} ms.")
             worker.send(DisplayDelay(delay))

@@ -33,18 +33,15 @@ _WITHIN_A_FRAME = 0.006
 
 @dataclass(frozen=True)
 class _SpellingBlock:
-    """`draft` is None if the block keeps no draft."""
+    """`draft` is None if the block keeps no draft. One that `learns` keeps the participant's words and messages."""
 
     composer: TextComposer
     settings: SpellingSettings
     voice: str
     draft: Draft | None
     neural: NeuralLink | None
+    learns: bool
     transcript: Transcript = field(default_factory=Transcript)
-
-    @property
-    def learns(self) -> bool:
-        return self.settings.learn_words and self.settings.language_model
 
 
 class TextStore:
@@ -107,8 +104,9 @@ class TextStore:
         self._tell_of_mismatches(settings, language, len(phrases))
         if SPEAK in self._labels or settings.audio_feedback or urgent_keys(layout, settings)[1]:
             self._speaking.add(self._voice.check)
-        text = None
-        if self._folder and block.spec.open_ended:
+        # What is written in one condition must not help in the next.
+        text, keeps = None, block.scope.condition is None
+        if self._folder and block.spec.open_ended and keeps:
             self._draft = self._draft or Draft(self._folder, self._say)
             text = self._draft.restore()
             if text and NEW_LINE not in layout.commands:
@@ -116,7 +114,8 @@ class TextStore:
         urgent = load_phrases("", self._wording, "urgent_phrases")
         composer = TextComposer(layout, settings, model, phrases, text or "", urgent, names, earlier, bool(neural))
         draft = None if text is None else self._draft
-        self._blocks.append(_SpellingBlock(composer, settings, language or settings.language, draft, neural))
+        learns = keeps and settings.learn_words and settings.language_model
+        self._blocks.append(_SpellingBlock(composer, settings, language or settings.language, draft, neural, learns))
         self._saved, self._messages_saved = composer.text, 0
         return composer
 

@@ -138,6 +138,9 @@ def _mixtures(sessions: Sequence[GroupSession]) -> Iterable[str]:
                 yield f"{person} has {len(own)} runs of {name}, which are averaged. Name sessions to choose among them."
         if len(versions := _grouped(runs, _steps_of)) > 1:
             yield f"The steps or keyboards of {name} differ between {' and '.join(map(_people, versions.values()))}."
+        known = (one for one in runs if one.session.info.source_request)
+        if len(asked := _grouped(known, lambda one: str(one.session.info.source_request))) > 1:
+            yield f"In {name}, {' and '.join(map(_people, asked.values()))} were run with different source data."
         for key in dict.fromkeys(
             key for one in runs for key in one.session.settings.differences(runs[0].session.settings)
         ):
@@ -150,7 +153,7 @@ def _mixtures(sessions: Sequence[GroupSession]) -> Iterable[str]:
         files = sorted({digest for one in sessions for name, digest in one.digests if name == method})
         if len(files) > 1:
             users = " and ".join(_people(one for one in sessions if (method, file) in one.digests) for file in files)
-            yield f"The file of the method {method} changed during the study. Its versions decoded {users}."
+            yield f"The code of the method {method} changed during the study. Its versions decoded {users}."
 
 
 def _setting(key: str, one: GroupSession) -> str:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import fmean
 
+from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.core.errors import InputError, SpellerError
 from ssvep_speller.evaluation.design import Condition, Design
 from ssvep_speller.evaluation.group.conditions import condition_names
 from ssvep_speller.evaluation.group.sessions import GroupSession, choose_sessions
 from ssvep_speller.evaluation.jobs import evaluate
-from ssvep_speller.evaluation.recordings import channel_chooser, load_recordings
+from ssvep_speller.evaluation.recordings import channel_chooser, recording_of
 from ssvep_speller.evaluation.statistics import ByPerson, Comparison, Estimate, Levels, compare, estimate
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.results import Results
@@ -107,8 +108,14 @@ class Study:
         return found
 
 
-def load_study(library: Library, names: Sequence[str], protocols: Sequence[str], say: Callable[[str], None]) -> Study:
-    """Of these participants and sessions. `say` is told of slow work."""
+def load_study(
+    library: Library,
+    names: Sequence[str],
+    protocols: Sequence[str],
+    say: Callable[[str], None],
+    methods: Sequence[OwnMethod] = (),
+) -> Study:
+    """Of these participants and sessions. `say` is told of slow work, which may need the operator's own `methods`."""
     notes: list[str] = []
     people, sessions = choose_sessions(library, names, protocols, notes.append)
     study = Study(people, condition_names(sessions), {}, notes)
@@ -116,7 +123,8 @@ def load_study(library: Library, names: Sequence[str], protocols: Sequence[str],
         _add_session(study, one, steps)
         if not any(step.get("task") in ("copy", "spell") for step in one.session.steps):
             say(f"Cross-validating the calibration of {one.person} ...")
-            _score_offline(study, one, library)
+            for condition in dict.fromkeys(steps.values()):
+                _score_offline(study, one, condition, methods)
     if not study.conditions:
         raise InputError(" ".join(["These sessions have no selections to report.", *notes]))
     notes[:] = dict.fromkeys([*_missing(study), *notes])
@@ -139,28 +147,32 @@ def _add_session(study: Study, one: GroupSession, steps: dict[int, str]) -> None
                 trials = part.scored if measure in COPY_MEASURES else part.counted("spell")
                 entry.figures[measure].append((value, len(trials)))
     for answer in one.results.answers:
-        if answer.value is not None and answer.step in steps:
+        if answer.step not in steps:
+            study.notes.append(f"The rating {answer.question} is of no condition, and only in the answers' table.")
+        elif answer.value is not None:
             study.entries[one.person, steps[answer.step]].figures[RATING + answer.question].append((answer.value, 1))
 
 
-def _score_offline(study: Study, one: GroupSession, library: Library) -> None:
-    """A protocol that only calibrates selects nothing. Each of its blocks is decoded by a fit on the others."""
-    settings, found = one.session.settings, list(dict.fromkeys(study.names[one].values()))
-    blocks = len({(record.step, record.block) for record in one.results.counted("calibration")})
+def _score_offline(study: Study, one: GroupSession, condition: str, methods: Sequence[OwnMethod]) -> None:
+    """A protocol that only calibrates selects nothing. Each block of a condition is decoded by a fit on its others."""
+    records = [
+        record for record in one.results.counted("calibration") if study.names[one].get(record.step) == condition
+    ]
+    steps, blocks = sorted({record.step for record in records}), len({(r.step, r.block) for r in records})
     try:
-        if len(found) > 1 or blocks < 2:
-            raise InputError("It takes two blocks or more, of one condition.")
-        choose = channel_chooser(one.session.info.channels or settings.headset.channels)
-        recordings = load_recordings([str(one.session.folder)], library, choose, study.notes.append)
-        scored = evaluate(
-            recordings, Design((Condition(settings.decoding.method, settings.decoding.window, blocks - 1),), settings)
-        )
+        if blocks < 2:
+            raise InputError("It takes two blocks or more.")
+        settings = one.session.step_settings(steps[0])
+        settings = settings.model_copy(update={"decoding": settings.decoding.knowing(methods)})
+        choose = channel_chooser(settings.headset.channels, one.session.info.channels)
+        design = Design((Condition(settings.decoding.method, settings.decoding.window, blocks - 1),), settings)
+        scored = evaluate([recording_of(one.session, steps, choose)], design)
         if not scored.scores:
             raise InputError(scored.rows[0].notes[-1])
     except SpellerError as error:
-        study.notes.append(f"The calibration {one.session.id} of {one.person} cannot be scored. {error}")
+        study.notes.append(f"The calibration {one.session.id} of {one.person} in {condition} cannot be scored. {error}")
         return
-    figures = study.entries[one.person, found[0]].figures
+    figures = study.entries[one.person, condition].figures
     for score in scored.scores:
         for measure, value in {
             "accuracy": score.accuracy,
@@ -169,7 +181,7 @@ def _score_offline(study: Study, one: GroupSession, library: Library) -> None:
         }.items():
             figures[measure].append((value, score.trials))
     study.notes.append(
-        f"{found[0]} only calibrates, so it is scored offline: {settings.decoding.method} decodes each block, "
+        f"{condition} only calibrates, so it is scored offline: {settings.decoding.method} decodes each block, "
         "fitted on the others. It has no figures by the clock."
     )
 

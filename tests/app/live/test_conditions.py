@@ -2,6 +2,7 @@
 
 import csv
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from ssvep_speller.app.cli.output import Output
 from ssvep_speller.app.live.messages import Command
 from ssvep_speller.app.live.setup.validation import validate_run
 from ssvep_speller.app.report import write_report
+from ssvep_speller.calibration.source_data import request_digest
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings, load_settings
 from ssvep_speller.core.errors import InputError
@@ -202,3 +204,27 @@ def test_a_method_that_fails_in_mid_run_costs_nothing_and_can_be_mended():
     session = run(steps, resume=True).finish()
     assert (len(session.results().counted("calibration")), len(session.results().scored)) == (4, 4)
     assert len({event.digest for event in session.events() if isinstance(event, Fit)}) == 2
+
+
+def test_a_session_with_a_blank_key_is_decoded_by_another_sessions_calibration():
+    first, second = (
+        run([{"task": "calibration", "blocks": 2}], {"layout": "holed.yaml", "simulation.day": day}).finish()
+        for day in (0, 1)
+    )
+    chosen = ["decoding.method=etrca", "decoding.window=0.4"]
+    output = Output(False)
+    output.result = (results := []).append
+    decode_stored(DecodeRequest(second.id, first.id, (), lambda base: load_settings([], chosen, base)), None, output)
+    assert {trial["target"] for trial in results[0]["trials"]} == {0, 2, 3}
+
+
+def test_conditions_are_not_resumed_with_other_source_data():
+    steps = [conditions(a=[{"task": "rest", "seconds": 1}], b=[{"task": "copy", "method": "cca"}])]
+    going = run(steps)
+    going.stop()
+    session = going.finish()
+    session.update(status="stopped", source_request=request_digest(["none"]))
+    resumed = partial(validate_run, Protocol(name="test", steps=steps), session.settings, Library())
+    assert resumed(["None"], True).resumed.id == session.id
+    with pytest.raises(InputError, match="other source data"):
+        resumed([], True)

@@ -10,6 +10,8 @@ from harness.virtual_run import VirtualRun
 from ssvep_speller.app.cli.group_output import report_group
 from ssvep_speller.app.cli.output import Output
 from ssvep_speller.app.live.messages import Command
+from ssvep_speller.calibration.source_data import request_digest
+from ssvep_speller.config.own_method import own_method
 from ssvep_speller.config.protocol import load_protocol
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.evaluation.group.study import load_study
@@ -131,3 +133,19 @@ def test_the_shipped_protocols_without_conditions_give_group_results():
         ["wet-to-dry-day2"],
     )
     assert ("different protocols" in days.notes[0], "scored offline" in days.notes[1]) == (True, True)
+
+
+def test_conditions_that_only_calibrate_are_scored_apart_also_by_an_own_method():
+    method = f"{Path(__file__).parents[3] / 'examples' / 'own_method.py'}:Templates"
+    named = {
+        name: [{"task": "calibration", "blocks": 2, "settings": {"display.contrast": contrast}}]
+        for name, contrast in (("bright", 1), ("dim", 0.01))
+    }
+    changes = {"methods.mine": method, "decoding.method": "mine", "simulation.response": 3}
+    sessions = [run(person, [{"task": "conditions", "conditions": named}], changes) for person in (1, 2)]
+    for session, requests in zip(sessions, (["none"], ["P1"]), strict=True):
+        session.update(source_request=request_digest(requests))
+    study = load_study(Library(), ["P1", "P2"], (), print, [own_method(method, "test", "mine")])
+    assert study.means("accuracy")["bright"].mean > study.means("accuracy")["dim"].mean + 0.3
+    assert study.entries["P1", "dim"].trials == 8
+    assert "(P1) and (P2) were run with different source data" in " ".join(study.notes)

@@ -201,3 +201,15 @@ def test_an_urgent_phrase_cuts_other_speech_short(install):
     assert spoken()[1]["text"] == "i cannot breathe"
     run.store._voice.stop()
     run.close()
+
+
+def test_nothing_that_is_written_in_a_condition_is_kept_for_the_next(tmp_path):
+    layout, settings = load_layout("bedside"), Settings().changed({"spelling.neural_model": ""})
+    protocol = Protocol(
+        steps=[{"task": "conditions", "conditions": {name: [{"task": "spell", "seconds": 9}] for name in "ab"}}]
+    )
+    run = Run(None)
+    run.store = TextStore(layout, english(), tmp_path, print, may_send=False)
+    run.composer = run.store.composer(make_plan(protocol, settings, layout)[0])
+    run.press(*"ZUQ", "space", "page", "clear", "Z").close()
+    assert list(tmp_path.glob("*.txt")) == []

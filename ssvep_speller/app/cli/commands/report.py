@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ssvep_speller.app.cli.options import Json, LibraryFolder
+from ssvep_speller.app.cli.options import Config, Json, LibraryFolder, Set, settings_from
 from ssvep_speller.app.cli.output import Output
 
 
@@ -27,6 +27,8 @@ def report(
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Where to write it; by default in the library, or group.html."),
     ] = None,
+    config: Config = None,
+    assignments: Set = None,
     library: LibraryFolder = None,
     as_json: Json = False,
 ) -> None:
@@ -43,7 +45,8 @@ def report(
     if names and (len(names) > 1 or protocols):
         from ssvep_speller.app.cli.group_output import report_group
 
-        report_group(stored, names, protocols or (), path, output)
+        methods = settings_from(config, assignments).decoding.own_methods
+        report_group(stored, names, protocols or (), path, output, methods)
         return
     if names and (stored.locate(names[0]) is not None or not stored.knows(names[0])):
         session = stored.find(names[0])

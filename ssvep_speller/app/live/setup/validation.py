@@ -8,9 +8,10 @@ from ssvep_speller.app.live.setup.requirements import check_requirement
 from ssvep_speller.app.live.setup.resume import Resume
 from ssvep_speller.app.spelling.checks import check_spelling
 from ssvep_speller.app.spelling.external import find_program
-from ssvep_speller.calibration.source_data import check_requests
+from ssvep_speller.calibration.source_data import check_requests, request_digest
 from ssvep_speller.config.protocol import Protocol
 from ssvep_speller.config.settings import Settings
+from ssvep_speller.core.errors import InputError
 from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.text.fonts import load_fonts
 
@@ -25,6 +26,12 @@ def validate_run(
 ) -> PreparedRun:
     """The run, once all that needs neither headset nor screen has been checked."""
     run = prepare_run(protocol, settings, library, resume, order)
+    asked = run.resumed.info.source_request if run.resumed and "conditions" in run.protocol else None
+    if asked not in (None, request_digest(source_data)):
+        raise InputError(
+            "This run was interrupted with other source data, and its conditions must all have the same. "
+            "Give the same --source-data to resume it, or add --restart."
+        )
     if not run.settings.headset.address.generated:
         open_source(run.settings.headset.address, run.settings.headset)
     _check_texts(run, library)
