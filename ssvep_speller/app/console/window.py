@@ -234,5 +234,5 @@ class Console(QWidget):
         ):
             tiles.addWidget(tile, share)
         column.addLayout(tiles)
-        column.addWidget(self.controls)
         column.addWidget(self.notes)
+        column.addWidget(self.controls)
