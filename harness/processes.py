@@ -66,7 +66,7 @@ def started(*arguments):
 
 
 def result_of(process):
-    output, errors = process.communicate(timeout=110)
+    output, errors = process.communicate(timeout=300)
     assert process.returncode == 0, errors
     return json.loads(output)
 

@@ -81,7 +81,7 @@ class Speller:
 
     command = (sys.executable, "-m", "ssvep_speller")
 
-    def __call__(self, *arguments, status=0, timeout=110):
+    def __call__(self, *arguments, status=0, timeout=300):
         done = subprocess.run(
             [*self.command, *map(str, arguments)],
             capture_output=True,

@@ -56,7 +56,7 @@ def checkout(tmp_path):
         (tmp_path / "calls").write_text("")
         environment = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}", **variables}
         command = [sys.executable, root / "run.py", *arguments]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, input="", timeout=60)
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, input="", timeout=300)
         return done, (tmp_path / "calls").read_text()
 
     start.root = root

@@ -13,7 +13,7 @@ import pytest
 from harness.processes import SMALL
 
 ROOT = Path(__file__).parent.parent
-pytestmark = [pytest.mark.live, pytest.mark.timeout(300)]
+pytestmark = pytest.mark.live
 
 
 @pytest.fixture

@@ -23,7 +23,6 @@ from ssvep_speller.config.settings import load_settings
 from ssvep_speller.core import lsl
 from tests.acquisition.fakes import unique_name, wait_for
 
-pytestmark = pytest.mark.timeout(300)  # The first test waits for all cases.
 SITES = ("Pz", "PO5", "PO6", "O1", "Oz", "O2")
 CODE = 7
 

@@ -38,6 +38,5 @@ def test_this_release_has_a_number_of_its_own(speller):
 
 
 @pytest.mark.live
-@pytest.mark.timeout(300)
 def test_the_commands_still_print_every_released_key(tmp_path):
     assert pinned("json") - set(interface.json_keys(tmp_path)) == set()

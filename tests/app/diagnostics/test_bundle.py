@@ -45,7 +45,6 @@ def headset(name):
         thread.join()
 
 
-@pytest.mark.timeout(300)  # Under Wine, each of its two windows takes most of a minute to open.
 def test_a_bundle_has_every_part_and_nothing_that_was_planted(speller, tmp_path, monkeypatch):
     monkeypatch.setenv("USER", USER)
     library = Library(tmp_path / f"{USER} files" / "quixley")
@@ -57,7 +56,7 @@ def test_a_bundle_has_every_part_and_nothing_that_was_planted(speller, tmp_path,
     record_session(library, events, PARTICIPANT, changes=changes)
     with headset(name := f"{unique_name()}_quixley_{UNSTORED}_wombat"):
         options = ["--source", f"lsl:{name}", "--library", library.root]
-        speller("doctor", "--bundle", tmp_path / "bundle.json", *options, timeout=280)
+        speller("doctor", "--bundle", tmp_path / "bundle.json", *options)
     bundle = json.loads((tmp_path / "bundle.json").read_bytes())
     text = json.dumps(bundle, ensure_ascii=False).lower()
     for secret in (*PARTICIPANT.split(), EARLIER, UNSTORED, USER, "wombat", "is here", *HOSTS[1:], tmp_path.name):

@@ -163,7 +163,7 @@ def test_a_study_of_two_keyboards_is_resumed_decoded_again_exported_and_imported
     )
     (events,) = Path("out").rglob("*_events.tsv")
     rows = csv.DictReader(events.read_text(encoding="utf-8").splitlines(), delimiter="\t")
-    counted = [(row["condition"], float(row["frequency"])) for row in rows if row["trial_type"] != "excluded"]
+    counted = [(row["condition"], float(row["frequency"])) for row in rows if row["trial_type"].startswith("target")]
     assert counted == [(name, hz) for name, _, hz in cued]
     assert json.loads(paths["bids"].with_suffix(".json").read_bytes())["SSVEPSpeller"]["answers"][0]["value"] == 6
     Path("alone.xdf").write_bytes(session.recording_path.read_bytes())

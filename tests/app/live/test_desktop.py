@@ -35,7 +35,6 @@ def screen_saver_is_on():
 
 
 @pytest.mark.live
-@pytest.mark.timeout(300)
 def test_keys_flicker_only_while_esc_would_stop_them_and_a_failure_calls_someone(tmp_path):
     calls = tmp_path / "calls"
     program = json.dumps([sys.executable, "-S", "-c", NOTE_DOWN, str(calls)])

@@ -13,7 +13,7 @@ from ssvep_speller.config.settings import Settings
 from ssvep_speller.library.folder import Library
 from ssvep_speller.library.imported import store_epochs
 
-pytestmark = [pytest.mark.live, pytest.mark.timeout(300)]
+pytestmark = pytest.mark.live
 HEADLESS = ["--headless", *SMALL]
 # The noise in a trial depends on when it falls, so a test of exact text needs a response that leaves no doubt.
 STRONG = changes(simulation_response=5)
@@ -22,7 +22,7 @@ KEYPAD = ["--layout", "keypad12", *HEADLESS]
 
 def test_real_eeg_is_spelled_live_and_decodes_again(speller, real_eeg):
     source = f"replay:{real_eeg / 'keypad12' / 'k06.npz'}"
-    result = speller.json("copy", "--source", source, "--calibrate", 1, "--blocks", 2, *HEADLESS, timeout=280)
+    result = speller.json("copy", "--source", source, "--calibrate", 1, "--blocks", 2, *HEADLESS)
     assert (result["targets"], result["selections"], result["simulated"]) == (12, 24, False)
     assert result["accuracy"] >= 0.9
     assert result["itr"] > result["itr_wall_clock"] > 0

@@ -24,7 +24,7 @@ from ssvep_speller.core.events import Cue, Flicker, Note, TrialRecord
 from ssvep_speller.library.folder import Library
 from ssvep_speller.stimulus.virtual_display import virtual_display
 
-pytestmark = [pytest.mark.live, pytest.mark.timeout(240)]
+pytestmark = pytest.mark.live
 QUICK = ["--layout", "keypad12", "--method", "fbcca", "--window", "1", *SMALL]
 SIMULATED = ["--source", "simulated", *changes(simulation_response=8), *QUICK]
 

@@ -90,7 +90,7 @@ class ResponseModel:
             moved = np.concatenate([timing.to_model(leading, leading.shape[1]) for timing in timings], axis=2)
             moments = np.array(np.hsplit(self._moments(moved, averages.counts), len(timings)))
             evidence = regression.log_evidence(gram, moments, self.variances, strengths[:MAIN_PATTERNS])
-            return timings[np.argmax(evidence - deviations**2 / 2)]
+            return timings[int(np.argmax(evidence - deviations**2 / 2))]
 
         delayed = [Timing(round(seconds * self._rate), stretch) for seconds in _DELAYS]
         delay = likeliest(delayed, _DELAYS / _DELAY_SPREAD).delay if find_delay else 0
