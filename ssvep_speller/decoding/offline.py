@@ -141,7 +141,8 @@ def fit_learnable(
 
 def _fit_without_copies(trainer: Trainer, calibration: Epochs | None, say: Callable[[str], None]) -> Selector:
     """Each calibration trial counts once, unless the method would then have too few."""
-    if calibration is not None:
+    # Only exact copies are looked for: made-up trials with little noise can be as alike as rounded ones.
+    if calibration is not None and len({trial.tobytes() for trial in calibration.eeg}) < len(calibration):
         said: list[str] = []
         distinct = learnable([calibration], said.append, participant=calibration.participant)
         if said:

@@ -154,7 +154,7 @@ CASES = {
 @pytest.fixture(scope="module")
 def heard():
     """They take seconds of real time each, so several run at once. Under Wine, more than two fall behind."""
-    with ThreadPoolExecutor(2 if os.name == "nt" else 8) as pool:
+    with ThreadPoolExecutor(2 if os.name == "nt" else 4) as pool:
         results = {name: pool.submit(case) for name, case in CASES.items()}
     return lambda name: results[name].result()
 

@@ -198,7 +198,7 @@ def test_an_urgent_phrase_cuts_other_speech_short(install):
     wait_until(spoken)
     run.press(run.composer.labels[run.composer.urgent[0]])
     wait_until(lambda: len(spoken()) == 2)
-    assert spoken()[1]["text"] == "i cannot breathe"
+    assert spoken()[1]["text"] == "i cannot breathe."
     run.store._voice.stop()
     run.close()
 
