@@ -288,14 +288,12 @@ class TrialPresenter:
     def sent(self, scene: Scene) -> Script[bool]:
         """Whether the send program took the text. It has a time limit of its own.
 
-        It is a rest meanwhile: no key flickers, and the program may keep the focus that it has taken.
+        No key flickers meanwhile, as the program may take the focus away from Esc.
         """
-        self.availability.enter("rest")
         while not self._send_results:
             if self.requests.stopping:
                 raise Stopped
             yield Frame(scene)
-        self.availability.enter("free")
         return self._send_results.pop()
 
     def fit(self, block: Block, scene: Scene) -> Script[ModelReady]:
