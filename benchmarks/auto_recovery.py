@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.everyday import SENTENCES
+from benchmarks.everyday_language import OWN_SENTENCES, read_sentences
 from harness.changes import BAD_CALIBRATIONS, CHANGES, Spelling, calibrate_badly, noisy, without_oz
 from ssvep_speller.library.folder import Library
 
-TEXT = " ".join(SENTENCES)
+TEXT = " ".join(read_sentences(OWN_SENTENCES))
 
 
 @contextmanager
