@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ssvep_speller.config.casing import casing_of
-from ssvep_speller.config.key_commands import character
+from ssvep_speller.config.key_commands import BLANK, character
 from ssvep_speller.config.schema.stimulus import DisplaySettings
 from ssvep_speller.core.arrays import Floats
 from ssvep_speller.core.errors import InputError
@@ -68,6 +68,10 @@ class Layout:
     @cached_property
     def labels(self) -> tuple[str, ...]:
         return tuple(target.label for target in self.targets)
+
+    @property
+    def blank(self) -> tuple[int, ...]:
+        return tuple(target for target, label in enumerate(self.labels) if label == BLANK)
 
     @property
     def all_labels(self) -> tuple[str, ...]:

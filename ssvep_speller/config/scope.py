@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from ssvep_speller.config.key_commands import BLANK
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.core.epochs import match_targets
 from ssvep_speller.core.stimulus import Waveform
@@ -24,7 +23,7 @@ class StepScope:
     @property
     def blank(self) -> tuple[int, ...]:
         """The targets that are never cued."""
-        return tuple(target for target, label in enumerate(self.layout.labels) if label == BLANK)
+        return self.layout.blank
 
     def serving(self, calibrations: Mapping[_Key, "StepScope"]) -> list[_Key]:
         """Those of its own condition or of none, whose flicker is this step's.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.interface import Decoder, FitReport, Setup, TrialFacts
+from ssvep_speller.decoding.interface import Decoder, FitReport, Setup
 
 _RULED_OUT = -50.0
 
@@ -20,7 +20,7 @@ def without_blanks(setup: Setup) -> Setup:
     return replace(setup, frequencies=cued(setup.frequencies), phases=cued(setup.phases), stimulus=stimulus, blank=())
 
 
-class BlanksRuledOut:
+class BlanksRuledOut(Decoder):
     """A `Decoder` of all the setup's targets, from one that was fitted `without_blanks`. None such adapts."""
 
     def __init__(self, decoder: Decoder, setup: Setup) -> None:
@@ -36,12 +36,3 @@ class BlanksRuledOut:
         evidence = np.full((len(known), len(self._cued)), _RULED_OUT)
         evidence[:, self._cued] = known
         return evidence
-
-    def learn(self, trial_id: int, trial: Floats, facts: TrialFacts) -> None:
-        pass
-
-    def unlearn(self, trial_id: int, wrong: bool) -> None:
-        pass
-
-    def take_over(self, other: Decoder) -> None:
-        pass

@@ -95,7 +95,10 @@ class TrialFacts:
 
 
 class Decoder(Protocol):
-    """A fitted method. A trial is (channels, samples): raw, finite, from the lead-in to the window's end."""
+    """A fitted method. A trial is (channels, samples): raw, finite, from the lead-in to the window's end.
+
+    One that does not adapt can inherit `learn`, `unlearn` and `take_over`, which do nothing here.
+    """
 
     @property
     def report(self) -> FitReport: ...
@@ -109,12 +112,15 @@ class Decoder(Protocol):
 
     def learn(self, trial_id: int, trial: Floats, facts: TrialFacts) -> None:
         """Take a finished trial into the model, if the method adapts. `trial_id` names it for `unlearn`."""
+        return
 
     def unlearn(self, trial_id: int, wrong: bool) -> None:
         """Take a trial out again; `wrong` if that is because its selection was deleted. An unknown one is ignored."""
+        return
 
     def take_over(self, other: "Decoder") -> None:
         """Go on from what a fit of the same data has learned on other channels."""
+        return
 
 
 # Fitting has two stages, so that the work on source data is done while the participant still calibrates.

@@ -43,8 +43,9 @@ def learnable(
             )
             continue
         own = epochs.participant == participant
-        repeats = set(range(len(epochs)) if digests & _digests(epochs) else ())
-        digests |= _digests(epochs)
+        its_digests = _digests(epochs)
+        repeats = set(range(len(epochs)) if digests & its_digests else ())
+        digests |= its_digests
         if own and not repeats and not _recorded_here(epochs):
             repeats.update(repeated_trials(epochs))
         for other in [calibration, *(in_use if own else ())]:

@@ -10,7 +10,6 @@ from rich.table import Table
 from ssvep_speller.app.cli.output import Output
 from ssvep_speller.calibration.rerun import rerun
 from ssvep_speller.calibration.source_data import SourceData, exists, gather
-from ssvep_speller.config.key_commands import BLANK
 from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.config.schema.decoding import DecodingSettings
 from ssvep_speller.config.settings import IMPLIED, Settings
@@ -100,10 +99,10 @@ def _epochs(library: Library, name: str) -> Epochs:
 
 def _blank_of(session: Session | None) -> tuple[int, ...]:
     """The blank keys of its one keyboard, unless it is from a release that cued them."""
-    if session is None or session.info.step_layouts or session.info.imported:
+    if session is None or not session.layout.blank or session.info.step_layouts or session.info.imported:
         return ()
     cued = {record.cue for record in session.records()}
-    return tuple(key for key, label in enumerate(session.layout.labels) if label == BLANK and key not in cued)
+    return tuple(key for key in session.layout.blank if key not in cued)
 
 
 def _decode_epochs(

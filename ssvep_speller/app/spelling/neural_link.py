@@ -1,7 +1,6 @@
 """The neural model in a process of its own, so that nothing that befalls it can stop the keyboard."""
 
 import multiprocessing
-import signal
 import time
 from collections import deque
 from collections.abc import Callable
@@ -9,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ssvep_speller.core.cpp_runtime import load_cpp_runtime
-from ssvep_speller.core.pipes import Connection
+from ssvep_speller.core.pipes import Connection, start_child
 from ssvep_speller.core.priority import lower_priority
 from ssvep_speller.language.prediction import NeuralQuestion, Prediction
 from ssvep_speller.library.neural_models import check_model
@@ -40,13 +39,7 @@ class NeuralLink:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=(folder, theirs), name="language model", daemon=True)
-        # The child inherits this, so that Ctrl-C cannot break into its start with a traceback.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            with theirs:
-                self._process.start()
-        finally:
-            signal.signal(signal.SIGINT, handler)
+        start_child(self._process, theirs)
 
     def begin_text(self) -> None:
         """The next question is about another text, and is given the time to read that."""

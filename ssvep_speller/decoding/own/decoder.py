@@ -9,23 +9,27 @@ import numpy as np
 from ssvep_speller.config.own_method import OwnMethod
 from ssvep_speller.config.schema.methods import OwnMethodSettings
 from ssvep_speller.core.arrays import Floats
-from ssvep_speller.decoding.interface import Decoder, FitReport, Setup, TrialFacts
+from ssvep_speller.decoding.interface import Decoder, FitReport, Setup
 from ssvep_speller.decoding.own.calls import MethodFailed, guarded
 
 _LEAST_PROBABILITY = 1e-9
 _SUM_TOLERANCE = 0.01
 
 
-class OwnDecoder:
+class OwnDecoder(Decoder):
     """A `Decoder` of the `windows` for which it has a classifier. It does not adapt."""
 
     def __init__(
         self, method: OwnMethod, limits: OwnMethodSettings, setup: Setup, fitted: Mapping[float, Any], report: FitReport
     ) -> None:
         self.windows = tuple(fitted)
-        self.report = report
+        self._report = report
         self._method, self._limits, self._setup = method, limits, setup
         self._by_length = {setup.stop(window): classifier for window, classifier in fitted.items()}
+
+    @property
+    def report(self) -> FitReport:
+        return self._report
 
     def evidence(self, trial: Floats, arrivals: Sequence[float] = (0.0,)) -> Floats:
         """log(K p_k) + log((K - 1) p / (1 - p)), where p is the largest of the K probabilities p_k.
@@ -40,15 +44,6 @@ class OwnDecoder:
         keys, best = len(chances), chances.max()
         evidence: Floats = np.log(keys * chances) + np.log((keys - 1) * best / (1 - best))
         return evidence[None]
-
-    def learn(self, trial_id: int, trial: Floats, facts: TrialFacts) -> None:
-        pass
-
-    def unlearn(self, trial_id: int, wrong: bool) -> None:
-        pass
-
-    def take_over(self, other: Decoder) -> None:
-        pass
 
     def _probabilities(self, classifier: Any, window: Floats) -> Floats:
         """(targets,) in the order of the labels."""

@@ -10,7 +10,7 @@ from pydantic import JsonValue
 
 from ssvep_speller.config.layout import Layout
 from ssvep_speller.config.schema.spelling import OPERATOR_ONLY
-from ssvep_speller.config.settings import Settings
+from ssvep_speller.config.settings import IMPLIED, Settings
 from ssvep_speller.core.errors import InputError
 from ssvep_speller.core.events import BlockEnd, Cue, Discard, Event, TrialRecord, trial_records
 from ssvep_speller.library.folder import Library
@@ -23,7 +23,6 @@ Resume = bool | Literal["always"]
 _FREE_TO_CHANGE = (
     *(
         "layout",
-        "timing.pace",
         "lsl.",
         "trigger.port",
         "display.screen",
@@ -32,7 +31,8 @@ _FREE_TO_CHANGE = (
         "display.height",
     ),
     *("display.font", "decoding.own.", *OPERATOR_ONLY),
-    *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout", "headset.give_up"),
+    *("headset.source", "headset.publish", "headset.connect_timeout", "headset.reconnect_timeout"),
+    *IMPLIED,
 )
 
 

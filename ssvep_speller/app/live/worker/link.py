@@ -1,7 +1,6 @@
 """The renderer's end of the worker process."""
 
 import multiprocessing
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -16,7 +15,7 @@ from ssvep_speller.app.live.messages import (
 )
 from ssvep_speller.core.errors import SpellerError
 from ssvep_speller.core.events import Note
-from ssvep_speller.core.pipes import Connection
+from ssvep_speller.core.pipes import Connection, start_child
 
 _EXIT_SECONDS = 5.0
 _GONE = "The decoding worker ended unexpectedly. All that was recorded until then is kept. Start the run again."
@@ -65,13 +64,7 @@ def start_worker(config: WorkerConfig, say: Callable[[str], None] = lambda text:
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_work, args=(config, theirs), name="worker")
-    # The child inherits this, so that Ctrl-C cannot break into its start with a traceback.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        with theirs:
-            process.start()
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    start_child(process, theirs)
     link = WorkerLink(ours)
     with ours:
         try:
